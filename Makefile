@@ -36,10 +36,10 @@ linter:
 		go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINTER_VERSION)
 
 dist: echarts ## write an archive for each of PLATFORMS to dist/
-	go run ./internal/dist -version '$(or $(VERSION),devel)' -ldflags '$(STAMP)' -echarts $(ECHARTS) $(PLATFORMS)
+	go run ./tools/dist -version '$(or $(VERSION),devel)' -ldflags '$(STAMP)' -echarts $(ECHARTS) $(PLATFORMS)
 
 bench: build ## time whole processes, beside CACHESIM if set; BENCHFLAGS=-h lists the options
-	go run ./internal/bench -hitcurve $(PROGRAM) -cachesim '$(CACHESIM)' $(BENCHFLAGS)
+	go run ./tools/bench -hitcurve $(PROGRAM) -cachesim '$(CACHESIM)' $(BENCHFLAGS)
 
 echarts: $(ECHARTS)/echarts.min.js
 
@@ -64,4 +64,4 @@ clean: ## remove what make built or fetched, the benchmark's traces and the tour
 help: ## list the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1:/p' $(MAKEFILE_LIST) | awk -F: '{ printf "%-14s%s\n", $$1, $$2 }'
 
-include internal/proxy/thrift.mk
+include internal/live/proxy/thrift.mk

@@ -3,7 +3,7 @@ package policy
 import (
 	"math/rand/v2"
 
-	"github.com/hitcurve/hitcurve/internal/admission"
+	"github.com/hitcurve/hitcurve/internal/spec/admission"
 )
 
 // filter puts admission rules in front of a policy: by size, then by the number

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hitcurve/hitcurve/internal/cache"
+	"github.com/hitcurve/hitcurve/internal/sim/cache"
 	"github.com/hitcurve/hitcurve/policy"
 	"github.com/hitcurve/hitcurve/policy/internal/trial"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hitcurve/hitcurve/internal/cache"
+	"github.com/hitcurve/hitcurve/internal/sim/cache"
 	"github.com/hitcurve/hitcurve/policy"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hitcurve/hitcurve/internal/admission"
 	"github.com/hitcurve/hitcurve/internal/spec"
+	"github.com/hitcurve/hitcurve/internal/spec/admission"
 )
 
 // A Spec is a policy with its parameters chosen. Get one from [Parse].

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/units"
 )

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
-	"github.com/hitcurve/hitcurve/internal/chart"
-	"github.com/hitcurve/hitcurve/internal/quantity"
-	"github.com/hitcurve/hitcurve/internal/stats"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
+	"github.com/hitcurve/hitcurve/internal/findings/chart"
+	"github.com/hitcurve/hitcurve/internal/findings/stats"
+	"github.com/hitcurve/hitcurve/internal/units"
 )
 
 // fieldBlocks shows each policy's spread of miss reduction over the workloads.
@@ -19,12 +19,12 @@ func fieldBlocks(f *analysis.Field, styles styles) []block {
 		return nil
 	}
 	title := "Misses avoided against " + f.Baseline
-	rows := &chart.Rows{X: chart.Axis{Title: "Share of " + f.Baseline + "'s misses avoided", Unit: quantity.Rate}}
+	rows := &chart.Rows{X: chart.Axis{Title: "Share of " + f.Baseline + "'s misses avoided", Unit: units.AsRate}}
 	for _, r := range f.Records {
 		if r.Policy == f.Baseline {
 			continue
 		}
-		sorted, rate := r.Sorted(), quantity.Rate.Format
+		sorted, rate := r.Sorted(), units.AsRate.Format
 		// A policy that is many times worse somewhere must not squeeze the others off the axis.
 		at := func(p float64) float64 { return max(-1, stats.Quantile(sorted, p)) }
 		rows.Rows = append(rows.Rows, chart.Row{
@@ -73,7 +73,7 @@ func sensitivitySection(s analysis.Sensitivity, styles styles) section {
 		gaps.Add(series)
 	}
 	subject := s.A.Name + " and " + s.B.Name
-	gapChart := finish("Sensitivity", "The mean absolute gap between a policy's two curves, in points. Lower is steadier.", gaps, "Sensitivity (points of hit rate)", quantity.Points)
+	gapChart := finish("Sensitivity", "The mean absolute gap between a policy's two curves, in points. Lower is steadier.", gaps, "Sensitivity (points of hit rate)", units.AsPoints)
 	return section{Title: "Sensitivity", Aside: s.A.Name + " against " + s.B.Name, Blocks: present(
 		plotted("", half, curves[0]), plotted("", half, curves[1]), plotted(subject, half, gapChart), styles.tabled(half, s.Table()),
 	)}

@@ -11,9 +11,9 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
-	made "github.com/hitcurve/hitcurve/internal/analysis/analysistest"
-	"github.com/hitcurve/hitcurve/internal/quantity"
+	made "github.com/hitcurve/hitcurve/internal/findings/analysis/analysistest"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/units"
 	"github.com/hitcurve/hitcurve/report"
 )
 
@@ -66,7 +66,7 @@ func (tb *tab) sorts() {
 	// Bound has no latency, so it comes last and not as zero.
 	tb.click(`th[data-field="latency_mean_ms"]`)
 	tb.want(firstRow, "belady (offline),2 GiB,70.0%")
-	tb.want(`all("#table tbody tr").at(-1).cells[4].textContent`, quantity.Missing)
+	tb.want(`all("#table tbody tr").at(-1).cells[4].textContent`, units.Missing)
 }
 
 func withECharts(browser context.Context, t *testing.T) {
@@ -187,7 +187,7 @@ func figuresAgree(browser context.Context, t *testing.T) {
 	for range 200 {
 		values = append(values, math.Pow(10, 18*random.Float64()-6))
 	}
-	for _, unit := range []quantity.Unit{quantity.Plain, quantity.Rate, quantity.Points, quantity.Millis, quantity.Bytes, quantity.Objects, quantity.Factor} {
+	for _, unit := range []units.Unit{units.AsPlain, units.AsRate, units.AsPoints, units.AsMillis, units.AsBytes, units.AsObjects, units.AsFactor} {
 		got := strings.Split(tb.text(fmt.Sprintf(`%s.map((value) => format(%q, value)).join("|")`, strings.ReplaceAll(fmt.Sprint(values), " ", ","), unit)), "|")
 		for i, value := range values {
 			if want := unit.Format(value); got[i] != want {

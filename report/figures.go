@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
 	"github.com/hitcurve/hitcurve/internal/atomicfile"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/replay"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
-	"github.com/hitcurve/hitcurve/internal/chart"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
+	"github.com/hitcurve/hitcurve/internal/findings/chart"
 )
 
 // A section is a heading and what is under it.
@@ -31,7 +31,7 @@ type block struct {
 	styles  styles
 }
 
-// Dot returns the colour class of the policy that a table's cell begins with, if any.
+// Dot returns the colour class of the policy that a table's entry begins with, if any.
 func (b block) Dot(column int, text string) string {
 	policy, _, _ := strings.Cut(text, " ")
 	heading := b.Table.Columns[column].Name

@@ -3,9 +3,8 @@ package report
 import (
 	"strings"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
-	"github.com/hitcurve/hitcurve/internal/chart"
-	"github.com/hitcurve/hitcurve/internal/quantity"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
+	"github.com/hitcurve/hitcurve/internal/findings/chart"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 
@@ -41,8 +40,8 @@ func (v view) objectSizes() chart.Chart {
 		requests.Add(float64(class.Size), float64(class.Requests)/allRequests, 0)
 	}
 	lines := &chart.Lines{
-		X: chart.Axis{Title: "Object size, up to (log scale)", Unit: quantity.Bytes, Log: true},
-		Y: chart.Axis{Title: "Share", Unit: quantity.Rate},
+		X: chart.Axis{Title: "Object size, up to (log scale)", Unit: units.AsBytes, Log: true},
+		Y: chart.Axis{Title: "Share", Unit: units.AsRate},
 	}
 	lines.Add(requests)
 	lines.Add(objects)
@@ -58,8 +57,8 @@ func (v view) popularity() chart.Chart {
 		return chart.Chart{}
 	}
 	return chart.Chart{Title: "Popularity", Note: "Requests for each object, most popular first. Both scales are logarithmic.", Plot: &chart.Lines{
-		X:      chart.Axis{Title: "Rank (log scale)", Unit: quantity.Plain, Log: true},
-		Y:      chart.Axis{Title: "Requests (log scale)", Unit: quantity.Plain, Log: true},
+		X:      chart.Axis{Title: "Rank (log scale)", Unit: units.AsPlain, Log: true},
+		Y:      chart.Axis{Title: "Requests (log scale)", Unit: units.AsPlain, Log: true},
 		Series: []chart.Series{s}, Plain: true,
 	}}
 }
@@ -75,7 +74,7 @@ func (v view) totals() analysis.Table {
 			t.Rows = append(t.Rows, []string{name, value})
 		}
 	}
-	share := func(part, whole int64) string { return quantity.Rate.Format(float64(part) / float64(whole)) }
+	share := func(part, whole int64) string { return units.AsRate.Format(float64(part) / float64(whole)) }
 	add(true, "requests", units.Count(p.Requests))
 	add(p.Sets > 0, "sets", units.Count(p.Sets))
 	add(p.Deletes > 0, "deletes", units.Count(p.Deletes))

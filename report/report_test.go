@@ -16,8 +16,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
-	made "github.com/hitcurve/hitcurve/internal/analysis/analysistest"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
+	made "github.com/hitcurve/hitcurve/internal/findings/analysis/analysistest"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/replay"
 	"github.com/hitcurve/hitcurve/report"

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	made "github.com/hitcurve/hitcurve/internal/analysis/analysistest"
 	"github.com/hitcurve/hitcurve/internal/cli"
+	made "github.com/hitcurve/hitcurve/internal/findings/analysis/analysistest"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/report"
 )

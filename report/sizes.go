@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
-	"github.com/hitcurve/hitcurve/internal/chart"
-	"github.com/hitcurve/hitcurve/internal/quantity"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
+	"github.com/hitcurve/hitcurve/internal/findings/chart"
+	"github.com/hitcurve/hitcurve/internal/units"
 )
 
 // explanations say what the measures are.
@@ -60,7 +60,7 @@ func sizeAxis(w *analysis.Workload, sizes []int64) chart.Axis {
 }
 
 // valueAxis is logarithmic for times that differ too much for a linear one.
-func valueAxis(title string, unit quantity.Unit, series []chart.Series) chart.Axis {
+func valueAxis(title string, unit units.Unit, series []chart.Series) chart.Axis {
 	low, high := math.Inf(1), 0.0
 	for _, s := range series {
 		for _, p := range s.Points {
@@ -69,11 +69,11 @@ func valueAxis(title string, unit quantity.Unit, series []chart.Series) chart.Ax
 			}
 		}
 	}
-	return chart.Axis{Title: title, Unit: unit, Log: unit == quantity.Millis && high > 100*low}
+	return chart.Axis{Title: title, Unit: unit, Log: unit == units.AsMillis && high > 100*low}
 }
 
 // finish gives a line chart its value axis and says how to read it.
-func finish(title, note string, lines *chart.Lines, valueTitle string, unit quantity.Unit) chart.Chart {
+func finish(title, note string, lines *chart.Lines, valueTitle string, unit units.Unit) chart.Chart {
 	lines.Y = valueAxis(valueTitle, unit, lines.Series)
 	if lines.Y.Log {
 		lines.Y.Title += " (log scale)"
@@ -122,7 +122,7 @@ func (v view) bySize(m analysis.Measure) chart.Chart {
 
 // hasNoCacheLine reports whether a measure is anything but zero without a cache.
 func hasNoCacheLine(m analysis.Measure) bool {
-	return m.Unit() != quantity.Rate || m == analysis.Utilisation
+	return m.Unit() != units.AsRate || m == analysis.Utilisation
 }
 
 func (v view) bars(m analysis.Measure) chart.Chart {
@@ -174,20 +174,20 @@ func (v view) heatMap() chart.Chart {
 				continue
 			}
 			gain := c.Difference.Mean
-			cell := chart.GridCell{Row: len(grid.Rows), Column: column, Shade: gain, Text: strings.TrimSuffix(quantity.Points.Signed(gain), " points")}
-			if cell.Detail = quantity.Points.Signed(gain); c.Verdict.Tied() {
-				cell.Shade, cell.Text, cell.Detail = 0, "=", cell.Detail+", a tie"
+			tile := chart.Tile{Row: len(grid.Rows), Column: column, Shade: gain, Text: strings.TrimSuffix(units.AsPoints.Signed(gain), " points")}
+			if tile.Detail = units.AsPoints.Signed(gain); c.Verdict.Tied() {
+				tile.Shade, tile.Text, tile.Detail = 0, "=", tile.Detail+", a tie"
 			}
 			if !v.Offline(policy) {
-				strongest = max(strongest, math.Abs(cell.Shade))
+				strongest = max(strongest, math.Abs(tile.Shade))
 			}
-			grid.Cells = append(grid.Cells, cell)
+			grid.Tiles = append(grid.Tiles, tile)
 		}
 		grid.Rows = append(grid.Rows, v.Label(policy))
 	}
-	for i, cell := range grid.Cells {
+	for i, tile := range grid.Tiles {
 		// The square root keeps small gains visible beside a large loss.
-		grid.Cells[i].Shade = math.Copysign(min(1, math.Sqrt(math.Abs(cell.Shade)/strongest)), cell.Shade)
+		grid.Tiles[i].Shade = math.Copysign(min(1, math.Sqrt(math.Abs(tile.Shade)/strongest)), tile.Shade)
 	}
 	return chart.Chart{
 		Title: v.titled("gain over " + baseline), Plot: grid,

@@ -4,8 +4,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
-	"github.com/hitcurve/hitcurve/internal/chart"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
+	"github.com/hitcurve/hitcurve/internal/findings/chart"
 )
 
 // mostShown is how many policies a chart shows until more are asked for.

@@ -4,9 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
-	"github.com/hitcurve/hitcurve/internal/chart"
-	"github.com/hitcurve/hitcurve/internal/quantity"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
+	"github.com/hitcurve/hitcurve/internal/findings/chart"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 
@@ -95,7 +94,7 @@ func (v sweepView) ranking(m analysis.Measure) block {
 		return block{}
 	}
 	rows, origin := &chart.Rows{X: chart.Axis{Title: "Best less worst, in points", Unit: effects[0].Unit}}, 0.0
-	if rows.X.Unit == quantity.Factor {
+	if rows.X.Unit == units.AsFactor {
 		rows.X.Title, rows.X.Log, rows.X.Cover, origin = "Worst over best (log scale)", true, []float64{2}, 1
 	}
 	for _, e := range effects {
@@ -158,7 +157,7 @@ func (v sweepView) against(f *analysis.Factor, m analysis.Measure) block {
 	}
 	note := ""
 	switch {
-	case averaged && m.Unit() == quantity.Millis:
+	case averaged && m.Unit() == units.AsMillis:
 		note = "Geometric mean over the other settings."
 	case averaged:
 		note = "Averaged over the other settings."

@@ -7,8 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
-	"github.com/hitcurve/hitcurve/internal/quantity"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
@@ -28,7 +27,7 @@ type resultTable struct {
 // A resultColumn names its field in the CSV. It holds words if it has no Unit.
 type resultColumn struct {
 	Heading, Field string
-	Unit           quantity.Unit
+	Unit           units.Unit
 	measure        analysis.Measure
 	interval       bool
 }
@@ -50,7 +49,7 @@ var measureColumns = []resultColumn{
 }
 
 func newResultTable(a *analysis.Analysis) resultTable {
-	t := resultTable{Columns: []resultColumn{{Heading: "policy", Field: "policy"}, {Heading: "size", Field: "capacity", Unit: quantity.Bytes}}}
+	t := resultTable{Columns: []resultColumn{{Heading: "policy", Field: "policy"}, {Heading: "size", Field: "capacity", Unit: units.AsBytes}}}
 	if len(a.Workloads) > 1 {
 		t.Columns = slices.Insert(t.Columns, 0, resultColumn{Heading: "workload", Field: "workload"})
 	}

@@ -4,9 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
-	"github.com/hitcurve/hitcurve/internal/chart"
-	"github.com/hitcurve/hitcurve/internal/quantity"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
+	"github.com/hitcurve/hitcurve/internal/findings/chart"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
@@ -14,16 +13,16 @@ import (
 // A track is a figure that a results.Point follows through time.
 type track struct {
 	name     string
-	unit     quantity.Unit
+	unit     units.Unit
 	windowed bool
 	of       func(results.Point) float64
 }
 
 var (
-	runningHitRate = track{"running hit rate", quantity.Rate, false, func(p results.Point) float64 { return p.RunningHitRate }}
-	windowHitRate  = track{"recent hit rate", quantity.Rate, true, func(p results.Point) float64 { return p.WindowHitRate }}
-	runningLatency = track{"running mean latency", quantity.Millis, false, func(p results.Point) float64 { return p.RunningLatency }}
-	windowLatency  = track{"recent mean latency", quantity.Millis, true, func(p results.Point) float64 { return p.WindowLatency }}
+	runningHitRate = track{"running hit rate", units.AsRate, false, func(p results.Point) float64 { return p.RunningHitRate }}
+	windowHitRate  = track{"recent hit rate", units.AsRate, true, func(p results.Point) float64 { return p.WindowHitRate }}
+	runningLatency = track{"running mean latency", units.AsMillis, false, func(p results.Point) float64 { return p.RunningLatency }}
+	windowLatency  = track{"recent mean latency", units.AsMillis, true, func(p results.Point) float64 { return p.WindowLatency }}
 )
 
 // windows is how many windows fit in a trace.
@@ -57,7 +56,7 @@ func (v view) overTime() section {
 
 // follow plots a track for each policy at the focus size.
 func (v view) follow(t track) chart.Chart {
-	lines, note := &chart.Lines{X: chart.Axis{Title: "Requests", Unit: quantity.Plain, Cover: []float64{0}}}, "Over all requests so far."
+	lines, note := &chart.Lines{X: chart.Axis{Title: "Requests", Unit: units.AsPlain, Cover: []float64{0}}}, "Over all requests so far."
 	for _, s := range v.curves() {
 		cell := v.Cell(s.Key, v.focus)
 		if cell == nil {
@@ -111,8 +110,8 @@ func (v view) distribution() chart.Chart {
 	low, high = min(low, high)/1.25, high*1.25
 	title := v.titled("latency distribution") + " at " + v.Size(v.focus)
 	lines := &chart.Lines{
-		X: chart.Axis{Title: "Latency (log scale)", Unit: quantity.Millis, Log: true},
-		Y: chart.Axis{Title: "Requests at least this fast", Unit: quantity.Rate, Cover: []float64{1}},
+		X: chart.Axis{Title: "Latency (log scale)", Unit: units.AsMillis, Log: true},
+		Y: chart.Axis{Title: "Requests at least this fast", Unit: units.AsRate, Cover: []float64{1}},
 	}
 	const steps = 120
 	for i, s := range series {

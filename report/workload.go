@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hitcurve/hitcurve/internal/analysis"
-	"github.com/hitcurve/hitcurve/internal/chart"
+	"github.com/hitcurve/hitcurve/internal/findings/analysis"
+	"github.com/hitcurve/hitcurve/internal/findings/chart"
 )
 
 // A view draws one workload.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/hitcurve/hitcurve/internal/input/workload"
 	"github.com/hitcurve/hitcurve/internal/packed"
-	"github.com/hitcurve/hitcurve/internal/workload"
 )
 
 // GenerateOptions hold what a workload leaves open. The zero value is usable.

@@ -1,211 +1,65 @@
 package trace
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"os"
-	"slices"
-	"strings"
+	"io"
+	"time"
 
-	"github.com/hitcurve/hitcurve/internal/catalog"
-	"github.com/hitcurve/hitcurve/internal/cell"
+	"github.com/hitcurve/hitcurve/internal/input/tracereader"
 	"github.com/hitcurve/hitcurve/internal/packed"
-	"github.com/hitcurve/hitcurve/internal/textfile"
-	"github.com/hitcurve/hitcurve/internal/units"
 )
+
+// Options change how a trace is read. The zero value reads the file as it is.
+type Options struct {
+	// Format is one of [Formats], or empty to recognise it by content.
+	Format string
+	// Columns names the columns of a table by number (from 1) or by header, as
+	// in "key=5,size=bytes". The other columns are then ignored.
+	Columns string
+	// TimeFormat is the unit of times that are numbers (s, ms, us, ns, excel
+	// or filetime), or the order of dates such as 01/02/2024 (dmy or mdy). Empty
+	// is to work it out.
+	TimeFormat string
+	// BlockSize splits each request of a block trace into blocks of this many bytes.
+	BlockSize int64
+	// SkipBad leaves out and counts malformed rows, which are otherwise an error.
+	SkipBad bool
+
+	// Limit ends the trace after this many gets; 0 is no limit.
+	Limit int64
+	// StripQuery cuts each key at its first question mark.
+	StripQuery bool
+	// UnitSize gives every object size 1.
+	UnitSize bool
+	// IgnoreResize keeps each key at its first size.
+	IgnoreResize bool
+	// TTL is given to the requests that have none.
+	TTL time.Duration
+	// Arrival gives a trace without times Poisson arrivals with this mean gap, drawn from Seed.
+	Arrival time.Duration
+	Seed    uint64
+	// Catalog is a url,size,fetch_ms file. It gives sizes to a trace without
+	// them, and fetch times to the requests without one.
+	Catalog string
+
+	// Memory is the bytes of requests to hold in memory; the rest go to a
+	// temporary file. 0 is no limit.
+	Memory int64
+	// Stdin is read for the path "-". Nil is [os.Stdin].
+	Stdin io.Reader
+}
+
+// Validate reports options that no file could be read with. [Load] calls it too.
+func (o Options) Validate() error { return tracereader.Options(o).Validate() }
+
+// Formats returns the names that Options.Format accepts, sorted.
+func Formats() []string { return tracereader.Formats() }
 
 // Load reads a trace. The path "-" is standard input. Several paths, such as
 // rotated logs, are joined into one trace in time order.
 //
 // A trace that is empty, truncated or has no gets is an error.
 func Load(ctx context.Context, opts Options, paths ...string) (*Trace, error) {
-	t, err := load(ctx, &opts, paths)
-	if err != nil {
-		return nil, cmp.Or(ctx.Err(), err)
-	}
-	return packed.Seal[Trace](t), nil
-}
-
-func load(ctx context.Context, opts *Options, paths []string) (*packed.Trace, error) {
-	if len(paths) == 0 {
-		return nil, errors.New("no trace was named")
-	}
-	err := opts.Validate()
-	var objects *catalog.Catalog
-	if err == nil && opts.Catalog != "" {
-		objects, err = catalog.Read(opts.Catalog)
-	}
-	if err != nil {
-		return nil, err
-	}
-	var t *packed.Trace
-	if len(paths) == 1 {
-		t, err = readOne(ctx, opts, paths[0])
-	} else {
-		t, err = readJoined(ctx, opts, paths)
-	}
-	if err != nil {
-		return nil, err
-	}
-	name := label(t.Info.Name)
-	if t.Summary.Gets == 0 {
-		return nil, fmt.Errorf("%s: %w", name, noRequests(t))
-	}
-	if t, err = revise(ctx, opts, t, objects); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	for _, doubt := range doubts(t) {
-		t.Info.Warnings = append(t.Info.Warnings, name+": "+doubt)
-	}
-	return t, nil
-}
-
-// label names a file in a message.
-func label(path string) string {
-	if path == "-" {
-		return "standard input"
-	}
-	return path
-}
-
-func readOne(ctx context.Context, opts *Options, path string) (*packed.Trace, error) {
-	a := newAssembly(ctx, opts)
-	defer a.abandon()
-	out := a.newSink(path)
-	if err := out.read(path); err != nil {
-		return nil, err
-	}
-	return a.finish(out.info)
-}
-
-// An assembly is the trace being built, which the sinks of its files share.
-type assembly struct {
-	ctx        context.Context
-	opts       *Options
-	builder    *packed.Builder
-	adopted    *packed.Trace
-	knownSizes map[string]int64
-	gets       int64
-	full       bool // the limit is reached
-}
-
-func newAssembly(ctx context.Context, opts *Options) *assembly {
-	return &assembly{ctx: ctx, opts: opts, knownSizes: map[string]int64{}}
-}
-
-func (a *assembly) start(columns packed.Columns) {
-	if a.builder != nil {
-		return
-	}
-	if a.opts.UnitSize {
-		columns &^= packed.Sizes
-	}
-	draft, _ := a.opts.budgets()
-	a.builder = packed.NewBuilder(columns, draft)
-}
-
-func (a *assembly) abandon() {
-	if a.builder != nil {
-		a.builder.Abandon()
-	}
-}
-
-func (a *assembly) finish(info packed.Info) (*packed.Trace, error) {
-	t := a.adopted
-	if t == nil {
-		a.start(0)
-		var err error
-		if t, err = a.builder.Finish(); err != nil {
-			return nil, fmt.Errorf("%s: %w", label(info.Name), err)
-		}
-	}
-	t.Info = info
-	slices.SortStableFunc(t.Info.Skipped, func(a, b packed.Skip) int { return cmp.Compare(b.Count, a.Count) })
-	if a.full {
-		t.Info.Notes = append(t.Info.Notes, "read up to the limit of "+units.Counted(a.gets, "request"))
-	}
-	if a.opts.StripQuery {
-		t.Info.Notes = append(t.Info.Notes, "queries are cut from the keys")
-	}
-	return t, nil
-}
-
-func (a *assembly) newSink(name string) *sink {
-	clock, _ := cell.NewClock(a.opts.TimeFormat) // Validate has checked it.
-	return &sink{assembly: a, info: packed.Info{Name: name}, unit: "line", clock: clock}
-}
-
-func (a *assembly) open(path string) (*textfile.File, error) {
-	switch {
-	case path != "-":
-		return textfile.Open(a.ctx, path)
-	case a.opts.Stdin == nil:
-		return textfile.OpenStream(a.ctx, os.Stdin)
-	}
-	return textfile.OpenStream(a.ctx, a.opts.Stdin)
-}
-
-// read passes a file through its format into the sink. Its errors name the file.
-func (s *sink) read(path string) (err error) {
-	defer func() {
-		if err != nil {
-			err = fmt.Errorf("%s: %w", label(s.info.Name), err)
-		}
-	}()
-	file, err := s.open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	in := &input{File: file, name: s.info.Name, opts: s.opts}
-	if s.format, err = in.chooseFormat(); err != nil {
-		return err
-	}
-	s.info.Format, s.info.Compression = s.format.name, file.Compression
-	// Damage that lies past the limit, or past a bad row, is not what stopped the load.
-	if err := s.format.read(in, s); err != nil && (s.builder == nil || !s.stopped()) {
-		return err
-	}
-	return s.close()
-}
-
-// noRequests explains a trace without gets.
-func noRequests(t *packed.Trace) error {
-	if t.Summary.Rows > 0 {
-		return fmt.Errorf("the trace has %s and %s but no gets, so there is no hit rate; check the column of operations",
-			units.Counted(t.Summary.Sets, "set"), units.Counted(t.Summary.Deletes, "delete"))
-	}
-	if len(t.Info.Skipped) == 0 {
-		return errors.New("the trace is empty: it has no requests")
-	}
-	var reasons []string
-	for _, skip := range t.Info.Skipped {
-		reasons = append(reasons, fmt.Sprintf("%s: %s", skip.Reason, units.Count(skip.Count)))
-	}
-	return fmt.Errorf("read as %s, the trace has no requests: every line was skipped (%s)", t.Info.Format, strings.Join(reasons, "; "))
-}
-
-// doubts returns what, in a finished trace, suggests that its results will mislead.
-func doubts(t *packed.Trace) []string {
-	var found []string
-	s := t.Summary
-	if s.Resized > s.Gets/100 {
-		found = append(found, fmt.Sprintf("size changes turn %s of %s (%s) into misses; if the objects do not really change, as when logged sizes include headers, give --resize ignore",
-			units.Count(s.Resized), units.Counted(s.Gets, "request"), units.Percent(float64(s.Resized)/float64(s.Gets))))
-	}
-	if t.Columns.Has(packed.TTLs) && !t.Columns.Has(packed.Times) {
-		found = append(found, "the trace has TTLs but no times, so nothing expires; add a time column, or give --arrival")
-	}
-	// Fewer rows than this are somebody's experiment.
-	const enough = 10
-	switch isTable := t.Info.Format == "csv" || t.Info.Format == "keys"; {
-	case s.Objects < s.Rows || s.Rows < enough || !isTable:
-	case t.Columns&^packed.Fetches == packed.Sizes:
-		found = append(found, "no key comes twice, so no cache can hit; if this is a catalog of objects, draw a trace from it with hitcurve gen WORKLOAD --catalog FILE")
-	default:
-		found = append(found, "no key comes twice, so no cache can hit; hitcurve info shows what was taken for the key, and --columns changes it")
-	}
-	return found
+	t, err := tracereader.Load(ctx, tracereader.Options(opts), paths...)
+	return packed.Seal[Trace](t), err
 }

@@ -9,14 +9,14 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/hitcurve/hitcurve/internal/engine"
+	"github.com/hitcurve/hitcurve/internal/input/tracereader"
+	"github.com/hitcurve/hitcurve/internal/input/tracewriter"
 	"github.com/hitcurve/hitcurve/internal/packed"
-	"github.com/hitcurve/hitcurve/internal/profile"
 	"github.com/hitcurve/hitcurve/internal/results"
-	"github.com/hitcurve/hitcurve/internal/tracefile"
+	"github.com/hitcurve/hitcurve/internal/sim/engine"
+	"github.com/hitcurve/hitcurve/internal/sweep/tracestats"
 	"github.com/hitcurve/hitcurve/internal/units"
 	"github.com/hitcurve/hitcurve/policy"
-	"github.com/hitcurve/hitcurve/trace"
 )
 
 type convertFlags struct {
@@ -85,7 +85,7 @@ func (f *convertFlags) check(cmd *cobra.Command, inputs []string) (err error) {
 	case given("warmup") && !given("size"):
 		return errors.New("--warmup applies to a stream of misses; add --misses-of and --size, or leave it out")
 	case f.output == "-":
-		f.format, err = tracefile.FormatOf("", cmp.Or(f.format, "csv"))
+		f.format, err = tracewriter.FormatOf("", cmp.Or(f.format, "csv"))
 		if out, ok := cmd.OutOrStdout().(*os.File); ok && term.IsTerminal(int(out.Fd())) && (f.format == "hct" || f.format == "oracleGeneral") {
 			return fmt.Errorf("%s is binary, and standard output is a terminal; redirect it, or give -o a file", f.format)
 		}
@@ -98,7 +98,7 @@ func (f *convertFlags) check(cmd *cobra.Command, inputs []string) (err error) {
 			}
 		}
 	}
-	if f.format, err = tracefile.FormatOf(f.output, f.format); errors.Is(err, tracefile.ErrNoFormat) {
+	if f.format, err = tracewriter.FormatOf(f.output, f.format); errors.Is(err, tracewriter.ErrNoFormat) {
 		return fmt.Errorf("%w, or name the format with --to", err)
 	}
 	return err
@@ -110,7 +110,7 @@ func (f *convertFlags) run(cmd *cobra.Command, inputs []string) error {
 	}
 	opts, err := f.reading.options(cmd)
 	if err == nil && f.output != "-" {
-		err = tracefile.Check(f.output, f.format)
+		err = tracewriter.Check(f.output, f.format)
 	}
 	if err != nil {
 		return err
@@ -119,7 +119,7 @@ func (f *convertFlags) run(cmd *cobra.Command, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	for _, skip := range profile.SkipNotes(t) {
+	for _, skip := range tracestats.SkipNotes(t) {
 		fmt.Fprintln(cmd.ErrOrStderr(), skip)
 	}
 	if cmd.Flags().Changed("size") {
@@ -129,9 +129,9 @@ func (f *convertFlags) run(cmd *cobra.Command, inputs []string) error {
 	}
 	var warnings []string
 	if f.output == "-" {
-		warnings, err = tracefile.Stream(cmd.Context(), cmd.OutOrStdout(), t, f.format)
+		warnings, err = tracewriter.Stream(cmd.Context(), cmd.OutOrStdout(), t, f.format)
 	} else {
-		warnings, err = tracefile.Write(cmd.Context(), f.output, t, f.format)
+		warnings, err = tracewriter.Write(cmd.Context(), f.output, t, f.format)
 	}
 	if err != nil {
 		return err
@@ -145,7 +145,7 @@ func (f *convertFlags) run(cmd *cobra.Command, inputs []string) error {
 	return nil
 }
 
-func (f *convertFlags) misses(cmd *cobra.Command, t *packed.Trace, opts trace.Options) (*packed.Trace, error) {
+func (f *convertFlags) misses(cmd *cobra.Command, t *packed.Trace, opts tracereader.Options) (*packed.Trace, error) {
 	in, err := engine.Prepare(t, f.warmup, opts.Memory)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", t.Info.Name, err)

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hitcurve/hitcurve/internal/fetch"
-	"github.com/hitcurve/hitcurve/internal/textfile"
+	"github.com/hitcurve/hitcurve/internal/input/textfile"
+	"github.com/hitcurve/hitcurve/internal/live/fetch"
 	"github.com/hitcurve/hitcurve/internal/units"
 	"github.com/hitcurve/hitcurve/internal/version"
 )

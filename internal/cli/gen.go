@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hitcurve/hitcurve/internal/tracefile"
+	"github.com/hitcurve/hitcurve/internal/input/tracewriter"
+	"github.com/hitcurve/hitcurve/internal/input/workload"
 	"github.com/hitcurve/hitcurve/internal/units"
-	"github.com/hitcurve/hitcurve/internal/workload"
 )
 
 type genFlags struct {
@@ -109,7 +109,7 @@ func (f *genFlags) replacesCatalog() bool {
 }
 
 func (f *genFlags) chooseFormat() (err error) {
-	byExtension, _ := tracefile.FormatOf(f.output, "")
+	byExtension, _ := tracewriter.FormatOf(f.output, "")
 	switch {
 	case f.output == "":
 		return errors.New("gen needs -o: a file such as trace.csv, - for standard output, or with --reps a folder")
@@ -118,11 +118,11 @@ func (f *genFlags) chooseFormat() (err error) {
 	case f.reps > 0 && f.output == "-":
 		return errors.New("--reps writes a folder; give -o its name")
 	case f.reps > 0:
-		f.format, err = tracefile.FormatOf("", cmp.Or(f.format, byExtension, "hct"))
+		f.format, err = tracewriter.FormatOf("", cmp.Or(f.format, byExtension, "hct"))
 	case f.output == "-":
-		f.format, err = tracefile.FormatOf("", cmp.Or(f.format, "csv"))
+		f.format, err = tracewriter.FormatOf("", cmp.Or(f.format, "csv"))
 	default:
-		f.format, err = tracefile.FormatOf(f.output, f.format)
+		f.format, err = tracewriter.FormatOf(f.output, f.format)
 	}
 	return err
 }
@@ -138,7 +138,7 @@ func (f *genFlags) write(cmd *cobra.Command, g *workload.Generator) (warnings []
 		return warnings, err
 	}
 	if f.output != "-" {
-		if err := tracefile.Check(f.output, f.format); err != nil {
+		if err := tracewriter.Check(f.output, f.format); err != nil {
 			return nil, err
 		}
 	}
@@ -147,8 +147,8 @@ func (f *genFlags) write(cmd *cobra.Command, g *workload.Generator) (warnings []
 		return nil, err
 	}
 	if f.output == "-" {
-		warnings, err = tracefile.Stream(ctx, cmd.OutOrStdout(), t, f.format)
-	} else if warnings, err = tracefile.Write(ctx, f.output, t, f.format); err == nil {
+		warnings, err = tracewriter.Stream(ctx, cmd.OutOrStdout(), t, f.format)
+	} else if warnings, err = tracewriter.Write(ctx, f.output, t, f.format); err == nil {
 		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s for %s, footprint %s\n", f.output, rows, units.Counted(t.Summary.Objects, "object"), units.Bytes(t.Summary.Footprint))
 	}
 	return slices.Concat(t.Info.Warnings, warnings), err

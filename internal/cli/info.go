@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hitcurve/hitcurve/internal/input/tracereader"
+	"github.com/hitcurve/hitcurve/internal/input/workload"
 	"github.com/hitcurve/hitcurve/internal/packed"
-	"github.com/hitcurve/hitcurve/internal/profile"
+	"github.com/hitcurve/hitcurve/internal/sweep/tracestats"
 	"github.com/hitcurve/hitcurve/internal/units"
-	"github.com/hitcurve/hitcurve/internal/workload"
-	"github.com/hitcurve/hitcurve/trace"
 )
 
 func newInfoCommand() *cobra.Command {
@@ -42,7 +42,7 @@ those of replay, and - is standard input.`,
 		if err != nil {
 			return err
 		}
-		description, err := profile.Describe(t)
+		description, err := tracestats.Describe(t)
 		if err != nil {
 			return err
 		}
@@ -68,13 +68,13 @@ func addLoadFlags(cmd *cobra.Command) *traceFlags {
 }
 
 // loadOne reads the files as one trace, and prints its warnings.
-func loadOne(cmd *cobra.Command, opts trace.Options, paths []string) (*packed.Trace, error) {
-	t, err := trace.Load(cmd.Context(), opts, paths...)
+func loadOne(cmd *cobra.Command, opts tracereader.Options, paths []string) (*packed.Trace, error) {
+	t, err := tracereader.Load(cmd.Context(), opts, paths...)
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range t.Warnings() {
+	for _, warning := range t.Info.Warnings {
 		warn(cmd, warning)
 	}
-	return packed.Unseal(t), nil
+	return t, nil
 }

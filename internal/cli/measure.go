@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/hitcurve/hitcurve/internal/engine"
-	"github.com/hitcurve/hitcurve/internal/measure"
+	"github.com/hitcurve/hitcurve/internal/live/measure"
 	"github.com/hitcurve/hitcurve/internal/results"
-	"github.com/hitcurve/hitcurve/internal/study"
+	"github.com/hitcurve/hitcurve/internal/sim/engine"
 	"github.com/hitcurve/hitcurve/internal/sweep"
+	"github.com/hitcurve/hitcurve/internal/sweep/study"
 	"github.com/hitcurve/hitcurve/internal/units"
 	"github.com/hitcurve/hitcurve/policy"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hitcurve/hitcurve/internal/admission"
+	"github.com/hitcurve/hitcurve/internal/spec/admission"
 	"github.com/hitcurve/hitcurve/policy"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hitcurve/hitcurve/internal/proxy"
-	"github.com/hitcurve/hitcurve/internal/proxy/upstream"
+	"github.com/hitcurve/hitcurve/internal/live/proxy"
+	"github.com/hitcurve/hitcurve/internal/live/proxy/upstream"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 

@@ -10,13 +10,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hitcurve/hitcurve/internal/engine"
+	"github.com/hitcurve/hitcurve/internal/input/tracefinder"
+	"github.com/hitcurve/hitcurve/internal/input/tracereader"
+	"github.com/hitcurve/hitcurve/internal/input/workload"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/engine"
 	"github.com/hitcurve/hitcurve/internal/sweep"
 	"github.com/hitcurve/hitcurve/internal/units"
-	"github.com/hitcurve/hitcurve/internal/workload"
 	"github.com/hitcurve/hitcurve/policy"
-	"github.com/hitcurve/hitcurve/trace"
 )
 
 type replayFlags struct {
@@ -99,7 +100,7 @@ func checkTracePaths(paths []string, output string) error {
 	return nil
 }
 
-func (f *replayFlags) add(plan *sweep.Plan, name string, opts trace.Options, paths ...string) error {
+func (f *replayFlags) add(plan *sweep.Plan, name string, opts tracereader.Options, paths ...string) error {
 	w := f.common
 	w.Name = name
 	err := w.UseFiles(opts, int(min(f.reps, sweep.MaxRuns+1)), paths...)
@@ -108,7 +109,7 @@ func (f *replayFlags) add(plan *sweep.Plan, name string, opts trace.Options, pat
 }
 
 // addEach names workloads by their files' names, or by whole paths where those clash.
-func (f *replayFlags) addEach(plan *sweep.Plan, opts trace.Options, paths []string) error {
+func (f *replayFlags) addEach(plan *sweep.Plan, opts tracereader.Options, paths []string) error {
 	uses := map[string]int{}
 	for _, path := range paths {
 		uses[traceName(path)]++
@@ -125,12 +126,12 @@ func (f *replayFlags) addEach(plan *sweep.Plan, opts trace.Options, paths []stri
 	return nil
 }
 
-func (f *replayFlags) addJoined(plan *sweep.Plan, opts trace.Options, paths []string) error {
+func (f *replayFlags) addJoined(plan *sweep.Plan, opts tracereader.Options, paths []string) error {
 	var files []string
 	for _, path := range paths {
 		inside := []string{path}
 		if info, err := os.Stat(path); err == nil && info.IsDir() {
-			if inside, err = sweep.FilesIn(path); err != nil {
+			if inside, err = tracefinder.FilesIn(path); err != nil {
 				return err
 			}
 		}

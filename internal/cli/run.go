@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hitcurve/hitcurve/internal/study"
+	"github.com/hitcurve/hitcurve/internal/sweep/study"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/hitcurve/hitcurve/internal/results"
-	"github.com/hitcurve/hitcurve/internal/slurm"
 	"github.com/hitcurve/hitcurve/internal/sweep"
+	"github.com/hitcurve/hitcurve/internal/sweep/slurm"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/hitcurve/hitcurve/internal/results"
-	"github.com/hitcurve/hitcurve/internal/slurm/slurmtest"
+	"github.com/hitcurve/hitcurve/internal/sweep/slurm/slurmtest"
 )
 
 // TestSlurm runs the scripts in testdata/slurm against a cluster of two nodes.

@@ -8,20 +8,20 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/hitcurve/hitcurve/internal/input/tracereader"
 	"github.com/hitcurve/hitcurve/internal/units"
-	"github.com/hitcurve/hitcurve/trace"
 )
 
 // traceFlags say how to read a trace. Every command that reads one has them.
 type traceFlags struct {
-	opts   trace.Options
+	opts   tracereader.Options
 	concat bool
 }
 
 func addTraceFlags(flags *pflag.FlagSet) *traceFlags {
 	f := new(traceFlags)
 	o := &f.opts
-	flags.StringVar(&o.Format, "format", "", "read the trace as this `format`, instead of recognising it: "+strings.Join(trace.Formats(), ", "))
+	flags.StringVar(&o.Format, "format", "", "read the trace as this `format`, instead of recognising it: "+strings.Join(tracereader.Formats(), ", "))
 	flags.StringVar(&o.Columns, "columns", "", "a table's `columns` by number or name, as in key=5,size=bytes; the others are ignored")
 	flags.StringVar(&o.TimeFormat, "time-format", "", "the `unit` of numeric times (s, ms, us, ns, excel, filetime), or the order of dates such as 01/02/2024 (dmy, mdy)")
 	flags.Var(parsed(&o.BlockSize, positive(units.ParseBytes), "size", ""), "block-size", "split the requests of a block trace into blocks of this size")
@@ -38,7 +38,7 @@ func addTraceFlags(flags *pflag.FlagSet) *traceFlags {
 }
 
 // options returns what the flags ask for. The command sets Seed and Memory.
-func (f *traceFlags) options(cmd *cobra.Command) (trace.Options, error) {
+func (f *traceFlags) options(cmd *cobra.Command) (tracereader.Options, error) {
 	opts := f.opts
 	opts.Stdin = cmd.InOrStdin()
 	if err := opts.Validate(); err != nil {
@@ -47,7 +47,7 @@ func (f *traceFlags) options(cmd *cobra.Command) (trace.Options, error) {
 	return opts, nil
 }
 
-// positive refuses 0, which in trace.Options would mean that the flag was not given.
+// positive refuses 0, which in tracereader.Options would mean that the flag was not given.
 func positive[T ~int64](parse func(string) (T, error)) func(string) (T, error) {
 	return func(text string) (T, error) {
 		value, err := parse(text)

@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/hitcurve/hitcurve/internal/engine"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/engine"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 

@@ -11,9 +11,11 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/hitcurve/hitcurve/internal/engine"
+	"github.com/hitcurve/hitcurve/internal/input/tracefinder"
+	"github.com/hitcurve/hitcurve/internal/input/tracereader"
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/engine"
 	"github.com/hitcurve/hitcurve/internal/units"
 	"github.com/hitcurve/hitcurve/policy"
 )
@@ -57,6 +59,15 @@ type Workload struct {
 	Sizes   []units.Size
 	Latency results.Latency
 	Warmup  engine.Warmup
+}
+
+// UseFiles makes the workload read its traces from files; see [tracefinder.Find].
+func (w *Workload) UseFiles(opts tracereader.Options, reps int, paths ...string) error {
+	found, err := tracefinder.Find(opts, reps, paths...)
+	if err == nil {
+		w.Reps, w.SameTrace, w.Reading, w.Requests, w.Load = found.Reps, found.SameTrace, found.Reading, found.Requests, found.Load
+	}
+	return err
 }
 
 // Runs returns the number of rows that the plan gives. Where sizes depend on a

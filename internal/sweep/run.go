@@ -11,9 +11,9 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/hitcurve/hitcurve/internal/engine"
-	"github.com/hitcurve/hitcurve/internal/hugepage"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/engine"
+	"github.com/hitcurve/hitcurve/internal/sweep/hugepage"
 	"github.com/hitcurve/hitcurve/internal/version"
 )
 

@@ -3,8 +3,8 @@ package sweep
 import (
 	"sync"
 
-	"github.com/hitcurve/hitcurve/internal/engine"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/engine"
 	"github.com/hitcurve/hitcurve/policy"
 )
 

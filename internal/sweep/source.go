@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/hitcurve/hitcurve/internal/engine"
 	"github.com/hitcurve/hitcurve/internal/packed"
-	"github.com/hitcurve/hitcurve/internal/profile"
 	"github.com/hitcurve/hitcurve/internal/results"
-	"github.com/hitcurve/hitcurve/internal/tally"
+	"github.com/hitcurve/hitcurve/internal/sim/engine"
+	"github.com/hitcurve/hitcurve/internal/sim/tally"
+	"github.com/hitcurve/hitcurve/internal/sweep/tracestats"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 
@@ -51,7 +51,7 @@ func (s *source) describe(ctx context.Context) error {
 	s.describeOnce.Do(func() {
 		t, in, err := s.load(ctx, 0)
 		if err == nil {
-			s.profile, err = profile.Of(t, s.sweep.opts.Describe)
+			s.profile, err = tracestats.Of(t, s.sweep.opts.Describe)
 		}
 		if s.describeErr = err; err != nil {
 			return

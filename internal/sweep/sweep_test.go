@@ -13,9 +13,9 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/hitcurve/hitcurve/internal/engine"
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/engine"
 	"github.com/hitcurve/hitcurve/internal/units"
 	"github.com/hitcurve/hitcurve/internal/version"
 	"github.com/hitcurve/hitcurve/policy"

@@ -3,7 +3,7 @@ package policytest
 import (
 	"fmt"
 
-	"github.com/hitcurve/hitcurve/internal/cache"
+	"github.com/hitcurve/hitcurve/internal/sim/cache"
 	"github.com/hitcurve/hitcurve/policy"
 	"github.com/hitcurve/hitcurve/policy/internal/trial"
 )

@@ -96,13 +96,13 @@
       dressNames(option.yAxis[0]);
       const shade = (hue, opacity) => echarts.color.modifyAlpha(css(hue), opacity);
       option.visualMap = { show: false, min: -1, max: 1, inRange: { color: [shade("--c1", 1), shade("--c1", 0), shade("--c0", 0), shade("--c0", 1)] } };
-      option.series[0].data.forEach((cell, i) => { cell.itemStyle = { color: shade("--c" + looks[i].colour, Math.abs(cell.value[2])) }; });
+      option.series[0].data.forEach((tile, i) => { tile.itemStyle = { color: shade("--c" + looks[i].colour, Math.abs(tile.value[2])) }; });
       Object.assign(option.series[0], {
         progressive: 0,
         itemStyle: { borderColor: css("--page"), borderWidth: 2 },
-        label: { show: true, color: css("--ink"), formatter: (cell) => looks[cell.dataIndex].text },
+        label: { show: true, color: css("--ink"), formatter: (tile) => looks[tile.dataIndex].text },
       });
-      option.tooltip.formatter = (cell) => tip(cell.name + " at " + option.xAxis[0].data[cell.value[0]], element("div", "", looks[cell.dataIndex].detail));
+      option.tooltip.formatter = (tile) => tip(tile.name + " at " + option.xAxis[0].data[tile.value[0]], element("div", "", looks[tile.dataIndex].detail));
     },
   };
 

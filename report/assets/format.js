@@ -1,5 +1,5 @@
 "use strict";
-// Prints a figure as internal/quantity does. A browser test holds the two equal.
+// Prints a figure as internal/units does. A browser test holds the two equal.
 function format(unit, value) {
   if (!Number.isFinite(value)) return "–";
   if (value < 0) return "−" + format(unit, -value);

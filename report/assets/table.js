@@ -20,7 +20,7 @@
     return rows.slice(1, -1).map((row) => Object.fromEntries(rows[0].map((field, i) => [field, row[i]])));
   }
 
-  function cell(record, { field, unit }) {
+  function entry(record, { field, unit }) {
     if (!unit) return element("td", "words", record[field] + (field === "policy" && record.offline === "true" ? " (offline)" : ""));
     if (field === "capacity" && record.unit_size === "true") unit = "objects";
     return element("td", "", formatEstimate(unit, parseFloat(record[field]), parseFloat(record[field + "_margin"])));
@@ -32,7 +32,7 @@
     const names = (record) => (headings[0].dataset.field === "workload" ? record.workload + " " + record.policy : record.policy).toLowerCase();
     const found = records.filter((record) => words.every((word) => names(record).includes(word)));
     const shown = found.slice(0, limit);
-    table.tBodies[0].replaceChildren(...shown.map((record) => element("tr", "", ...headings.map((th) => cell(record, th.dataset)))));
+    table.tBodies[0].replaceChildren(...shown.map((record) => element("tr", "", ...headings.map((th) => entry(record, th.dataset)))));
     more.hidden = shown.length === found.length;
     count.textContent = (more.hidden ? "" : `The first ${format("plain", limit)} of `) + format("plain", found.length) + (found.length === 1 ? " row" : " rows");
   }

@@ -3,7 +3,7 @@ package trial
 import (
 	"math/rand/v2"
 
-	"github.com/hitcurve/hitcurve/internal/cache"
+	"github.com/hitcurve/hitcurve/internal/sim/cache"
 	"github.com/hitcurve/hitcurve/policy"
 )
 

@@ -1,0 +1,84 @@
+package tracereader
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
+	"github.com/hitcurve/hitcurve/internal/input/table"
+)
+
+// guessLayout accepts the two or three layouts that are usual without a header, and says so.
+func guessLayout(out *sink, shape table.Shape) (layout, error) {
+	if len(shape.Rows) == 0 || shape.Width == 1 {
+		return layoutOf(roleKey), nil
+	}
+	isText := func(at int) bool {
+		return !table.Most(table.Column(shape.Rows, at), func(text string) bool { return fieldvalue.IsNumber(text) || isDate(text) || isOpName(text) })
+	}
+	isSize := func(at int) bool {
+		return slices.ContainsFunc(table.Column(shape.Rows, at), fieldvalue.IsNumber) && sizeFollowsKey(shape.Rows, at-1, at)
+	}
+	var l layout
+	switch {
+	case shape.Width == 2 && isText(0) && isSize(1):
+		l = layoutOf(roleKey, roleSize)
+	case shape.Width == 3 && looksLikeTimeKeySize(shape.Rows):
+		l = layoutOf(roleTime, roleKey, roleSize)
+	default:
+		return l, errUnnamed(shape)
+	}
+	out.warn("there is no header, so the columns were assumed to be --columns %s; give that flag to confirm or change them", l.spelled(nil))
+	return l, nil
+}
+
+func errUnnamed(shape table.Shape) error {
+	first := fieldvalue.Quote([]byte(strings.Join(shape.Rows[0], string(shape.Delimiter))))
+	return errors.New("there is no header to say what the columns of rows such as " + first +
+		" mean; name them by number, as in --columns key=1,size=2, or give --format keys if each line is one key" + numberedFields(shape))
+}
+
+// numberedFields ends a message with the first row's fields, if they are too many to count by eye.
+func numberedFields(shape table.Shape) string {
+	const few, mostShown, longest = 4, 24, 32
+	if len(shape.Rows) == 0 || shape.Width <= few {
+		return ""
+	}
+	var fields []string
+	for at, text := range shape.Rows[0][:min(shape.Width, mostShown)] {
+		fields = append(fields, fmt.Sprintf("%d %.*q", at+1, longest, text))
+	}
+	return ". The columns are " + strings.Join(fields, ", ")
+}
+
+// looksLikeTimeKeySize checks that the first column runs forwards, and that the third goes with the second.
+func looksLikeTimeKeySize(rows [][]string) bool {
+	var clock fieldvalue.Clock
+	var previous int64
+	forwards := 0
+	for i, row := range rows {
+		now, err := clock.Parse([]byte(row[0]))
+		if err == nil && (i == 0 || now >= previous) {
+			forwards++
+		}
+		previous = now
+	}
+	return 4*forwards >= 3*len(rows) && table.Most(table.Column(rows, 2), fieldvalue.IsNumber) && sizeFollowsKey(rows, 1, 2)
+}
+
+// sizeFollowsKey reports whether keys that come again mostly keep their size.
+// In a handful of rows, a change or two says nothing.
+func sizeFollowsKey(rows [][]string, key, size int) bool {
+	latest, balance := map[string]string{}, 3
+	for _, row := range rows {
+		if earlier, seen := latest[row[key]]; earlier == row[size] {
+			balance++
+		} else if seen {
+			balance--
+		}
+		latest[row[key]] = row[size]
+	}
+	return balance > 0
+}

@@ -1,0 +1,171 @@
+package fetch
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/hitcurve/hitcurve/internal/atomicfile"
+)
+
+var columns = []string{"url", "size", "fetch_ms"}
+
+// A Catalog is the file that pages are added to. Its earlier rows keep their
+// order and their fields, columns added by users included.
+type Catalog struct {
+	header []string
+	rows   [][]string
+	rowOf  map[string]int // by identity
+	write  func(fill func(io.Writer) error) error
+	// lock is nil for a stream, which is written once.
+	lock *flock.Flock
+}
+
+// StreamCatalog returns an empty catalog that goes to w.
+func StreamCatalog(w io.Writer) *Catalog {
+	return &Catalog{header: columns, write: func(fill func(io.Writer) error) error { return fill(w) }}
+}
+
+// OpenCatalog checks, locks and reads a catalog, which need not exist yet.
+func OpenCatalog(path string) (*Catalog, error) {
+	if err := atomicfile.Check(path); err != nil {
+		return nil, err
+	}
+	c := &Catalog{header: columns, write: func(fill func(io.Writer) error) error { return atomicfile.Write(path, fill) }}
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return c, nil
+	}
+	if err := c.acquire(path); err != nil {
+		return nil, err
+	}
+	if err := c.read(path); err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// acquire locks a file beside the catalog, since the catalog itself is replaced by each save.
+func (c *Catalog) acquire(path string) error {
+	target, err := filepath.EvalSymlinks(path)
+	if err != nil {
+		target = path
+	}
+	c.lock = flock.New(filepath.Join(filepath.Dir(target), "."+filepath.Base(target)+".lock"))
+	locked, err := c.lock.TryLock()
+	if err != nil {
+		return fmt.Errorf("cannot lock %s: %w; name another file with -o", path, err)
+	}
+	if locked {
+		// Its last holder may have removed the file just as we opened it.
+		held, heldErr := c.lock.Stat()
+		named, namedErr := os.Stat(c.lock.Path())
+		if heldErr == nil && namedErr == nil && os.SameFile(held, named) {
+			return nil
+		}
+		_ = c.lock.Unlock()
+	}
+	return fmt.Errorf("another hitcurve fetch is writing %s; wait for it, or name another file with -o", path)
+}
+
+// Close lets other processes have the catalog. A lock file left behind does no harm.
+func (c *Catalog) Close() {
+	if c.lock == nil {
+		return
+	}
+	err := os.Remove(c.lock.Path())
+	_ = c.lock.Unlock()
+	if err != nil {
+		_ = os.Remove(c.lock.Path()) // Windows removes only closed files.
+	}
+}
+
+func (c *Catalog) read(path string) error {
+	content, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	reader := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(content, []byte("\ufeff"))))
+	reader.FieldsPerRecord = -1
+	header, err := reader.Read()
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	if err != nil || len(header) < len(columns) || !slices.EqualFunc(header[:len(columns)], columns, strings.EqualFold) {
+		return fmt.Errorf("%s exists and does not start with the line url,size,fetch_ms, so it is left alone; name another file with -o", path)
+	}
+	c.header, c.rowOf = header, map[string]int{}
+	for {
+		row, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return fmt.Errorf("%s: %w; mend or delete that line", path, err)
+		}
+		if page, ok := parseAddress(row[0]); ok {
+			size := strings.TrimSpace(append(row, "")[1])
+			if _, err := strconv.ParseUint(size, 10, 63); err != nil {
+				number, _ := reader.FieldPos(0)
+				return fmt.Errorf("%s:%d: size %.40q is not a number of bytes; delete the line to fetch that page again", path, number, size)
+			}
+			c.rowOf[page.identity()] = len(c.rows)
+		}
+		c.rows = append(c.rows, row)
+	}
+}
+
+func (c *Catalog) has(page address) bool {
+	_, found := c.rowOf[page.identity()]
+	return found
+}
+
+// checkpoint saves, if the catalog can be written again later.
+func (c *Catalog) checkpoint(pages []address, outcomes []*outcome) error {
+	if c.lock == nil {
+		return nil
+	}
+	return c.save(pages, outcomes)
+}
+
+// save writes the catalog with the fetched pages, if there are any. Workloads
+// rank pages by position, so each goes before the next page of the list that
+// already had a row: a list fetched in several runs ends up in its own order.
+func (c *Catalog) save(pages []address, outcomes []*outcome) error {
+	before := map[int][][]string{}
+	next := len(c.rows)
+	for i, page := range slices.Backward(pages) {
+		if row, found := c.rowOf[page.identity()]; found {
+			next = row
+		} else if o := outcomes[i]; o != nil && o.err == nil {
+			row := make([]string, len(c.header))
+			row[0], row[1] = page.text, strconv.FormatInt(o.size, 10)
+			row[2] = strconv.FormatFloat(float64(o.took)/float64(time.Millisecond), 'f', 3, 64)
+			before[next] = append(before[next], row)
+		}
+	}
+	if len(before) == 0 {
+		return nil
+	}
+	table := [][]string{c.header}
+	for i := range len(c.rows) + 1 {
+		slices.Reverse(before[i])
+		table = append(table, before[i]...)
+		if i < len(c.rows) {
+			table = append(table, c.rows[i])
+		}
+	}
+	return c.write(func(w io.Writer) error { return csv.NewWriter(w).WriteAll(table) })
+}

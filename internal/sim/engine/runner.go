@@ -1,0 +1,193 @@
+// Package engine replays one trace through one cache.
+//
+// Each block of requests goes through two phases: the cache gives outcomes, and
+// then outcomes become latencies and figures. Keeping them apart keeps each
+// loop small, and lets the second run without branches.
+package engine
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/hitcurve/hitcurve/internal/packed"
+	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/cache"
+	"github.com/hitcurve/hitcurve/internal/sim/tally"
+	"github.com/hitcurve/hitcurve/policy"
+)
+
+// A Config chooses the cache for one run.
+type Config struct {
+	Policy   policy.Spec // not needed at capacity 0
+	Capacity int64
+	Latency  results.Latency
+	// Seed and Rep together fix a randomised policy's choices.
+	Seed uint64
+	Rep  int
+	// Stretches is the length of the curve, or 0 to suit this trace.
+	Stretches int
+}
+
+// A Runner does one run at a time, and reuses its memory. The zero value is ready.
+type Runner struct {
+	in     *Input
+	config Config
+	// decide is the first phase. It sets outcomes, and under the queue model waits.
+	decide func(r *Runner, from, to int)
+
+	policies map[string]policy.Policy
+	cache    cache.Cache
+	bulk     bulkPolicy // replaces cache when not nil
+	prefetch prefetcher
+	objects  objectState
+	link     link
+	waiting  waitingGets
+	ceiling  ceiling
+	tally    tally.Tally
+	missed   strata // only of a sample
+
+	scanner   packed.Scanner
+	nextHits  packed.DerivedBlock
+	firstRow  int64 // of the block in hand
+	now       int64 // the latest time seen, from the trace's start
+	clock     [packed.BlockLen]int64
+	outcomes  [packed.BlockLen]tally.Outcome
+	latencies [packed.BlockLen]float64
+}
+
+// IsBound reports whether the policy is the ceiling, which is computed rather than replayed.
+func IsBound(spec policy.Spec) bool { return spec.Name() == "bound" }
+
+// Run replays the input. Saving is left to the caller.
+func (r *Runner) Run(ctx context.Context, in *Input, config Config) (results.Run, error) {
+	if err := in.Check(config.Latency); err != nil {
+		return results.Run{}, err
+	}
+	if in.sample != nil {
+		return r.estimate(ctx, in, config)
+	}
+	return r.exact(ctx, in, config)
+}
+
+// TakePool returns the curve and distribution of the runs since the last call.
+func (r *Runner) TakePool() (results.Curve, results.Distribution) { return r.tally.TakePool() }
+
+func (r *Runner) exact(ctx context.Context, in *Input, config Config) (results.Run, error) {
+	r.in, r.config = in, config
+	defer r.release()
+	if IsBound(config.Policy) {
+		return r.bound(ctx)
+	}
+	if config.Stretches == 0 {
+		config.Stretches = tally.Stretches(in.gets)
+	}
+	r.tally.Begin(in.gets, config.Stretches)
+	evictions, err := r.replay(ctx, 0, r.count)
+	if err != nil {
+		return results.Run{}, err
+	}
+	run := r.tally.End(config.Rep)
+	run.Evictions = evictions
+	if config.Latency.Model == results.QueueModel {
+		run.Utilisation = r.link.utilisation(run.OriginBytes, r.now)
+	}
+	return run, nil
+}
+
+// release lets the trace be collected while the runner waits for other work.
+func (r *Runner) release() {
+	r.in = nil
+	r.scanner.Release()
+}
+
+// replay runs the first phase, hands each counted span of the scanner's block to
+// visit, and returns the evictions after the warm-up.
+func (r *Runner) replay(ctx context.Context, extra packed.Columns, visit func(from, to int) error) (int64, error) {
+	r.scanner.Reset(r.in.trace, r.start()|extra)
+	var warmEvictions int64
+	for r.firstRow = 0; r.scanner.Next(); r.firstRow += packed.BlockLen {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		if r.objects.nextHit != nil {
+			if err := r.loadNextHits(); err != nil {
+				return 0, err
+			}
+		}
+		rows := len(r.scanner.IDs)
+		warm := int(min(max(r.in.warmRows-r.firstRow, 0), int64(rows)))
+		if warm > 0 {
+			r.decide(r, 0, warm)
+			if r.firstRow+int64(warm) == r.in.warmRows {
+				warmEvictions = r.evictions()
+				r.link.startCounting()
+			}
+		}
+		r.decide(r, warm, rows)
+		if err := r.cache.Err(); err != nil {
+			return 0, fmt.Errorf("%v: %w", r.config.Policy, err)
+		}
+		if err := visit(warm, rows); err != nil {
+			return 0, err
+		}
+	}
+	return r.evictions() - warmEvictions, r.scanner.Err()
+}
+
+func (r *Runner) loadNextHits() error {
+	column, err := r.in.nextHits()
+	if err != nil {
+		return err
+	}
+	return column.Read(int(r.firstRow/packed.BlockLen), &r.nextHits)
+}
+
+func (r *Runner) evictions() int64 {
+	if r.bulk != nil {
+		return r.bulk.BulkEvictions()
+	}
+	return r.cache.Evictions()
+}
+
+// count is the second phase.
+func (r *Runner) count(from, to int) error {
+	block, settings := &r.scanner.Block, &r.config.Latency
+	outcomes, sizes, latencies := r.outcomes[from:to], block.Sizes[from:to], r.latencies[from:to]
+	if sample := r.in.sample; sample != nil {
+		sample.strata.count(&r.missed, block, r.outcomes[:], from, to)
+	}
+	toClient, hitTime := settings.ClientBandwidth.NanosPerByte(), float64(settings.HitTime)
+	// Each product is converted so that no machine fuses it with the sum.
+	switch settings.Model {
+	case results.SimpleModel: // The tally prices these itself.
+	case results.MeasuredModel:
+		for i, outcome := range outcomes {
+			waits := [2]float64{float64(block.Fetches[from+i]), hitTime}
+			latencies[i] = waits[outcome&1] + float64(float64(sizes[i])*toClient)
+		}
+	case results.QueueModel:
+		for i, size := range sizes {
+			latencies[i] += float64(float64(size) * toClient)
+		}
+	}
+	gets := len(outcomes)
+	if len(block.Ops) > 0 {
+		gets = 0
+		for i, op := range block.Ops[from:to] {
+			if op.IsGet() {
+				outcomes[gets], sizes[gets], latencies[gets] = outcomes[i], sizes[i], latencies[i]
+				gets++
+			}
+		}
+	}
+	if settings.Model != results.SimpleModel {
+		r.tally.Add(outcomes[:gets], sizes[:gets], latencies[:gets])
+		return nil
+	}
+	r.tally.AddPriced(outcomes[:gets], sizes[:gets], latencies[:gets], &tally.Tariff{
+		Wait:            [2]float64{float64(settings.MissTime), hitTime},
+		WaitPerByte:     [2]float64{settings.OriginBandwidth.NanosPerByte(), 0},
+		ToClientPerByte: toClient,
+	})
+	return nil
+}
