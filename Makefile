@@ -15,7 +15,12 @@ LINTER_VERSION := 2.15.0
 LINTER = $(shell test "$$(golangci-lint version --short 2>/dev/null)" = $(LINTER_VERSION) \
 	&& echo golangci-lint || echo .cache/lint-$(LINTER_VERSION)/golangci-lint)
 
-.PHONY: build run test lint linter dist bench echarts clean help
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+APIDIFF := $(CURDIR)/.cache/apidiff-$(APIDIFF_VERSION)/apidiff
+# One file for each public package of the last release. Its first line is the import path.
+RELEASED_API := .ci/api
+
+.PHONY: build run test lint linter apidiff api-check api-export dist bench echarts clean help
 
 build: echarts ## build bin/hitcurve (the default)
 	go build -ldflags '$(STAMP)' -o $(PROGRAM) ./cmd/hitcurve
@@ -34,6 +39,29 @@ lint: linter ## run gofmt, go vet and golangci-lint
 linter:
 	@command -v $(LINTER) >/dev/null || GOBIN='$(CURDIR)/$(dir $(LINTER))' \
 		go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINTER_VERSION)
+
+apidiff:
+	@command -v '$(APIDIFF)' >/dev/null || GOBIN="$$(dirname '$(APIDIFF)')" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+
+# apidiff exits with 0 whatever it finds, so its output decides.
+api-check: apidiff ## check that every exported name of the last release still works
+	@status=0; for export in $(RELEASED_API)/*.export; do \
+		package=$$(head -n 1 "$$export") && breaks=$$('$(APIDIFF)' -incompatible "$$export" "$$package") && test -z "$$breaks" && continue; \
+		printf '%s breaks programs written against release %s:\n%s\n' "$$package" "$$(cat $(RELEASED_API)/RELEASE)" "$$breaks" >&2; \
+		status=1; breaks=; \
+	done; exit $$status
+
+# Exports name their source files, and -trimpath keeps this machine's folders out of those names.
+api-export: apidiff ## store the exported names of the tag or commit RELEASE, for api-check
+	@test -n '$(RELEASE)' || { echo 'name the release, as in: make api-export RELEASE=v1.0.0' >&2; exit 1; }
+	@set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; mkdir "$$work/source" "$$work/api"; \
+	git archive -o "$$work/source.tar" '$(RELEASE)'; tar -xf "$$work/source.tar" -C "$$work/source"; \
+	(cd "$$work/source"; \
+	packages=$$(go list -f '{{if and .GoFiles (ne .Name "main")}}{{.ImportPath}}{{end}}' ./...); \
+	for package in $$(echo "$$packages" | grep -vE '/internal(/|$$)'); do \
+		GOFLAGS=-trimpath '$(APIDIFF)' -w "../api/$$(echo "$$package" | cut -d/ -f3- | tr / .).export" "$$package"; \
+	done); \
+	echo '$(RELEASE)' >"$$work/api/RELEASE"; rm -rf $(RELEASED_API); mv "$$work/api" $(RELEASED_API)
 
 dist: echarts ## write an archive for each of PLATFORMS to dist/
 	go run ./tools/dist -version '$(or $(VERSION),devel)' -ldflags '$(STAMP)' -echarts $(ECHARTS) $(PLATFORMS)
