@@ -50,8 +50,8 @@ func noCacheCells(w *Workload) []*Cell {
 
 func everyCell(w *Workload) []*Cell { return append(noCacheCells(w), w.Cells...) }
 
-// WriteCSV writes results.csv. Rows are formatted here, not by reflection,
-// because a study of short runs would otherwise spend most of its time on them.
+// WriteCSV writes results.csv. Rows are written and read here, not by gocsv, whose
+// reflection takes four to five times as long: a study can have 200,000 of them.
 func (s *Set) WriteCSV(out io.Writer) error { return s.writeRows(out, replayedCells) }
 
 // rowsAtOnce bounds the rows that are formatted, on all cores, before they are written.

@@ -14,12 +14,36 @@ import (
 	"strings"
 	"time"
 
+	"github.com/gocarina/gocsv"
 	"github.com/gofrs/flock"
 
 	"github.com/hitcurve/hitcurve/internal/atomicfile"
 )
 
 var columns = []string{"url", "size", "fetch_ms"}
+
+// A newRow is a page that has just been fetched.
+type newRow struct {
+	URL   string       `csv:"url"`
+	Size  int64        `csv:"size"`
+	Fetch milliseconds `csv:"fetch_ms"`
+}
+
+type milliseconds time.Duration
+
+func (m milliseconds) MarshalCSV() (string, error) {
+	return strconv.FormatFloat(float64(m)/float64(time.Millisecond), 'f', 3, 64), nil
+}
+
+// A paddedWriter leaves the columns that users have added empty.
+type paddedWriter struct {
+	*csv.Writer
+	width int
+}
+
+func (w paddedWriter) Write(fields []string) error {
+	return w.Writer.Write(append(fields, make([]string, w.width-len(fields))...))
+}
 
 // A Catalog is the file that pages are added to. Its earlier rows keep their
 // order and their fields, columns added by users included.
@@ -144,28 +168,34 @@ func (c *Catalog) checkpoint(pages []address, outcomes []*outcome) error {
 // rank pages by position, so each goes before the next page of the list that
 // already had a row: a list fetched in several runs ends up in its own order.
 func (c *Catalog) save(pages []address, outcomes []*outcome) error {
-	before := map[int][][]string{}
+	before := map[int][]newRow{}
 	next := len(c.rows)
 	for i, page := range slices.Backward(pages) {
 		if row, found := c.rowOf[page.identity()]; found {
 			next = row
 		} else if o := outcomes[i]; o != nil && o.err == nil {
-			row := make([]string, len(c.header))
-			row[0], row[1] = page.text, strconv.FormatInt(o.size, 10)
-			row[2] = strconv.FormatFloat(float64(o.took)/float64(time.Millisecond), 'f', 3, 64)
-			before[next] = append(before[next], row)
+			before[next] = append(before[next], newRow{page.text, o.size, milliseconds(o.took)})
 		}
 	}
 	if len(before) == 0 {
 		return nil
 	}
-	table := [][]string{c.header}
-	for i := range len(c.rows) + 1 {
-		slices.Reverse(before[i])
-		table = append(table, before[i]...)
-		if i < len(c.rows) {
-			table = append(table, c.rows[i])
+	return c.write(func(w io.Writer) error {
+		out := csv.NewWriter(w)
+		// Earlier rows are copied as they are, since users may have put remarks of any width among them.
+		for i, earlier := range slices.Concat([][]string{c.header}, c.rows) {
+			if err := out.Write(earlier); err != nil {
+				return err
+			}
+			if len(before[i]) == 0 {
+				continue
+			}
+			slices.Reverse(before[i])
+			if err := gocsv.MarshalCSVWithoutHeaders(before[i], paddedWriter{out, len(c.header)}); err != nil {
+				return err
+			}
 		}
-	}
-	return c.write(func(w io.Writer) error { return csv.NewWriter(w).WriteAll(table) })
+		out.Flush()
+		return out.Error()
+	})
 }

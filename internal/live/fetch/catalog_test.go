@@ -122,3 +122,19 @@ func TestFirstFormatStillOpens(t *testing.T) {
 		t.Errorf("the catalog holds %q", got)
 	}
 }
+
+func TestNewRowsKeepTheFirstFormat(t *testing.T) {
+	list, err := ParseList("urls.txt", "example.com/\nhttps://example.org/a,b?q=\"x\"\nhttps://example.net/café\n")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var written strings.Builder
+	err = StreamCatalog(&written).save(list.pages, []*outcome{
+		{measurement: measurement{1256, 84210 * time.Microsecond}},
+		{measurement: measurement{0, 12500 * time.Microsecond}},
+		{measurement: measurement{5 << 30, 61 * time.Second}},
+	})
+	if want, _ := os.ReadFile("testdata/url_size.v1.csv"); err != nil || written.String() != string(want) {
+		t.Errorf("got %q, %v; want %q", &written, err, want)
+	}
+}
