@@ -47,10 +47,11 @@ type Generator struct {
 	columns packed.Columns
 	info    packed.Info
 
-	own              float64 // the kind's own parameter
-	passes           int64
-	requests, filled int64
-	sets, deletes    float64
+	own                   float64 // the kind's own parameter
+	passes                int64
+	requests, filled      int64
+	sets, deletes         float64
+	churns, hasRandomKeys bool
 
 	tableOnce sync.Once
 	table     aliasTable
@@ -72,6 +73,7 @@ func (f Family) New(s Spec, options Options) (*Generator, error) {
 		return nil, err
 	}
 	g := &Generator{spec: s, options: options, objects: objects, columns: packed.Sizes, sets: s.Value("sets"), deletes: s.Value("deletes")}
+	g.churns, g.hasRandomKeys = s.churnShare() > 0, s.Value("random-keys") == 1
 	if len(s.kind.Params) > 0 {
 		g.own = s.Value(s.kind.Params[0].Name)
 	}
@@ -106,6 +108,8 @@ func (g *Generator) chooseLength() error {
 	case g.spec.Has("passes") && g.requests != g.passes*objects:
 		return fmt.Errorf("passes=%d over %s makes %s, not %s; give passes or requests, not both",
 			g.passes, units.Counted(objects, "object"), units.Counted(g.passes*objects, "request"), units.Count(asked))
+	case float64(objects)+float64(g.requests)*(g.spec.Value("one-offs")+g.spec.Value("replacements")) > MaxObjects:
+		return fmt.Errorf("one-offs and replacements would bring the keys to more than %s; lower them, or ask for fewer requests", units.Count(MaxObjects))
 	case g.options.Arrival < 0:
 		return fmt.Errorf("the gap between arrivals is %v; give one above zero", g.options.Arrival)
 	case float64(g.options.Arrival)*float64(g.requests) > float64(maxSpan):
@@ -134,6 +138,7 @@ type repetition struct {
 	*Generator
 	number int
 	sizes  []int64
+	churn  *churn // nil while objects stay as they are
 	writer *packed.Writer
 	buffer *buffer
 }
@@ -157,10 +162,13 @@ func (g *Generator) Trace(ctx context.Context, rep int, memory int64) (*packed.T
 			return nil, err
 		}
 	}
+	if g.churns {
+		r.churn = r.newChurn()
+	}
 	if err := r.write(ctx, g.requests, g.spec.kind.start(r), r.arrivalsAndOperations()); err != nil {
 		return nil, err
 	}
-	t, err := r.writer.Finish(g.objects.keys)
+	t, err := r.writer.Finish(r.keys())
 	if err != nil {
 		return nil, err
 	}
@@ -181,16 +189,37 @@ func (r *repetition) write(ctx context.Context, rows int64, next order, complete
 		n, buffer := min(rows, packed.BlockLen), r.buffer
 		b := packed.Block{IDs: buffer.ids[:n], Sizes: buffer.sizes[:n], Times: buffer.times[:n], Ops: buffer.ops[:n], Fetches: buffer.fetches[:n]}
 		next(b.IDs)
-		lookUp(b.Sizes, r.sizes, b.IDs)
+		if r.churn != nil {
+			r.churn.apply(&b)
+		} else {
+			lookUp(b.Sizes, r.sizes, b.IDs)
+		}
 		if r.columns.Has(packed.Fetches) {
 			lookUp(b.Fetches, r.objects.fetches, b.IDs)
 		}
 		complete(&b)
-		if err := r.writer.Write(&b, r.objects.count); err != nil {
+		if err := r.writer.Write(&b, r.keyCount()); err != nil {
 			return fmt.Errorf("%v: %w", r.spec, err)
 		}
 	}
 	return nil
+}
+
+func (r *repetition) keyCount() int {
+	if r.churn != nil {
+		return r.churn.keys
+	}
+	return r.objects.count
+}
+
+func (r *repetition) keys() packed.Keys {
+	switch {
+	case r.hasRandomKeys:
+		return randomKeys(r.keyCount(), r.source(forKeys))
+	case r.churn != nil:
+		return drawnKeys(r.keyCount())
+	}
+	return r.objects.keys
 }
 
 func lookUp(column, byID []int64, ids []uint32) {

@@ -36,8 +36,10 @@ type selection struct {
 }
 
 func (f Family) choose(s Spec, c *catalog.Catalog) (o *objects, err error) {
-	drawn := c == nil && (s.Has("objects") || s.Has(SizeParams...))
+	drawn := c == nil && (s.Has("objects") || s.Has(SizeParams...) || s.needsDrawnObjects())
 	switch {
+	case !drawn && s.needsDrawnObjects():
+		return nil, fmt.Errorf("%v: one-offs, replacements, resizes and random-keys need drawn objects, and these come from %s; drop the catalog or those parameters", s, c.Name)
 	case drawn && s.Has("max-size"):
 		return nil, fmt.Errorf("%v: max-size picks from a catalog, and these objects are drawn; drop it, or give a catalog", s)
 	case drawn:
@@ -51,6 +53,8 @@ func (f Family) choose(s Spec, c *catalog.Catalog) (o *objects, err error) {
 	}
 	return f[chosen], err
 }
+
+func (s Spec) needsDrawnObjects() bool { return s.churnShare() > 0 || s.Value("random-keys") == 1 }
 
 // Available returns the catalog's entries that the workload may request.
 func (s Spec) Available(c *catalog.Catalog) []catalog.Entry {
@@ -123,9 +127,13 @@ func (o *objects) sizesFor(r *repetition) []int64 {
 	}
 	random, sizes := rand.New(r.source(forSizes)), make([]int64, o.count)
 	for i := range sizes {
-		sizes[i] = int64(math.Round(min(o.drawSize(random), packed.MaxSize)))
+		sizes[i] = o.drawBytes(random)
 	}
 	return sizes
+}
+
+func (o *objects) drawBytes(random *rand.Rand) int64 {
+	return int64(math.Round(min(o.drawSize(random), packed.MaxSize)))
 }
 
 // byKey returns the ids in the order of their keys.

@@ -19,6 +19,9 @@ const (
 	forArrivals
 	forOperations
 	forFill
+	forChurn
+	forChurnSizes
+	forKeys
 )
 
 // source starts the stream that the seed, the repetition and the purpose fix.

@@ -121,6 +121,8 @@ func (s Spec) check() error {
 		return fmt.Errorf("%v: size-sigma asks for log-normal sizes and size-shape for Pareto sizes; give one", s)
 	case s.Value("sets")+s.Value("deletes") >= 1:
 		return fmt.Errorf("%v: sets and deletes leave no gets; keep their sum under 100%%", s)
+	case s.churnShare() > 1:
+		return fmt.Errorf("%v: one-offs, replacements and resizes are shares of the same requests; keep their sum within 100%%", s)
 	}
 	return nil
 }
