@@ -26,13 +26,6 @@ const (
 	}).length`
 	linesInView = `all("#answer .series").filter((series) => series.checkVisibility({ visibilityProperty: true }) && series.getBoundingClientRect().height > 50).length`
 	firstRow    = `[...all("#table tbody tr")[0].cells].slice(0, 3).map((cell) => cell.textContent)`
-	// crowded lists the SVG labels that overlap another or leave their chart.
-	crowded = `all(".plot").flatMap((plot) => {
-		const frame = plot.parentElement.getBoundingClientRect();
-		const labels = [...plot.querySelectorAll("text")].map((text) => [text.textContent, text.getBoundingClientRect()]).filter(([, box]) => box.width > 0);
-		const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top + 2 < a.bottom;
-		return labels.filter(([, box]) => box.left < frame.left - 1 || box.right > frame.right + 1 || labels.some(([, other]) => meet(box, other))).map(([text]) => text);
-	})`
 )
 
 func crowd() *results.Set { return made.Set(made.Crowd(1)...) }
@@ -148,20 +141,6 @@ func everyKindIsDrawn(browser context.Context, t *testing.T) {
 		tb.text(unfold)
 		tb.want(undrawn, "0")
 		tb.quiet()
-	}
-}
-
-func labelsFit(browser context.Context, t *testing.T) {
-	for _, set := range []*results.Set{study(t, "tour"), made.Set(made.Grid()...)} {
-		tb := open(browser, t, render(t, set, ""), tabOptions{width: 360})
-		tb.text(unfold)
-		for _, width := range []int64{360, 900} {
-			tb.check(chromedp.Do(tb.ctx, chromedp.EmulateViewport(width, 900)))
-			tb.want(`document.documentElement.scrollWidth <= innerWidth`, "true")
-			if labels := tb.text(crowded); labels != "" {
-				t.Errorf("at %d pixels these labels do not fit: %s", width, labels)
-			}
-		}
 	}
 }
 

@@ -2,6 +2,8 @@ package report_test
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"net/url"
 	"os"
 	"os/exec"
@@ -40,7 +42,30 @@ func library(t *testing.T) string {
 	return string(script)
 }
 
-func startChromium(t *testing.T) context.Context {
+// onlyDejaVu returns the environment of a machine that has no other font. DejaVu
+// is what a bare Debian gets with Chromium, and is much wider than Arial.
+func onlyDejaVu(t *testing.T) string {
+	t.Helper()
+	var files []string
+	for _, pattern := range []string{"/usr/share/fonts/*/DejaVuSans.ttf", "/usr/share/fonts/*/*/DejaVuSans.ttf"} {
+		found, _ := filepath.Glob(pattern) // The patterns are sound.
+		files = append(files, found...)
+	}
+	if len(files) == 0 {
+		lacking(t, "DejaVu Sans is not in /usr/share/fonts")
+	}
+	dir := t.TempDir()
+	config := filepath.Join(dir, "fonts.conf")
+	if err := errors.Join(
+		os.Symlink(files[0], filepath.Join(dir, "DejaVuSans.ttf")),
+		os.WriteFile(config, fmt.Appendf(nil, "<fontconfig><dir>%s</dir><cachedir>%[1]s/cache</cachedir></fontconfig>", dir), 0o666),
+	); err != nil {
+		t.Fatal(err)
+	}
+	return "FONTCONFIG_FILE=" + config
+}
+
+func startChromium(t *testing.T, environment ...string) context.Context {
 	t.Helper()
 	var path string
 	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
@@ -55,7 +80,7 @@ func startChromium(t *testing.T) context.Context {
 	for _, flag := range []string{"disable-quic", "disable-background-networking", "disable-component-update", "disable-sync", "disable-dev-shm-usage"} {
 		options = append(options, chromedp.Flag(flag, true))
 	}
-	options = append(options, chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	options = append(options, chromedp.Flag("no-sandbox", os.Geteuid() == 0), chromedp.Env(environment...))
 	ctx, cancel := context.WithTimeout(context.Background(), 8*time.Minute)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)

@@ -7,6 +7,14 @@
   const nearest = (ticks, at, axis) => ticks?.find((tick) => Math.abs(tick.at - at) <= 1e-5 * (axis.max - axis.min));
   const tip = (title, ...lines) => element("section", "tip", element("b", "", title), ...lines);
 
+  // Margins are laid out for Arial's widths at 12 pixels, so a wider font is set smaller.
+  const labelSize = (() => {
+    const pen = document.createElement("canvas").getContext("2d");
+    pen.font = "12px " + css("font-family");
+    const arial = { "0123456789": 66.75, "lru:admit-size (offline)": 118.5, "150 ms": 39.35 };
+    return 12 * Math.min(1, ...Object.entries(arial).map(([text, width]) => width / pen.measureText(text).width));
+  })();
+
   // valueAt undoes the axis's layout.
   function valueAt(axis, position) {
     if (!axis.log) return position;
@@ -15,10 +23,10 @@
 
   function dress(option, axis, { rules, line, narrow }) {
     Object.assign(option, {
-      nameTextStyle: { color: css("--muted") },
+      nameTextStyle: { color: css("--muted"), fontSize: labelSize },
       axisLine: { show: line, onZero: false, lineStyle: { color: css("--axis") } },
       axisTick: { show: line },
-      axisLabel: { color: css("--muted"), interval: 0, margin: 10 },
+      axisLabel: { color: css("--muted"), fontSize: labelSize, interval: 0, margin: 10 },
       splitLine: { show: rules, lineStyle: { color: css("--rule") } },
     });
     if (!axis) return;
@@ -85,7 +93,7 @@
             { type: "rect", shape: { x: from, y: y - half, width: to - from, height: 2 * half }, style: { fill: hue, opacity: 0.45 } },
             { type: "line", shape: { x1: low, y1: y, x2: high, y2: y }, style: { stroke: hue, lineWidth: 1.5 } },
             { type: "line", shape: { x1: mid, y1: y - half, x2: mid, y2: y + half }, style: { stroke: hue, lineWidth: 2 } },
-            { type: "text", style: { x: coordSys.x + coordSys.width + 10, y, text: looks[dataIndex].text, fill: css("--ink"), verticalAlign: "middle", font: "12px " + css("font-family") } },
+            { type: "text", style: { x: coordSys.x + coordSys.width + 10, y, text: looks[dataIndex].text, fill: css("--ink"), verticalAlign: "middle", font: labelSize + "px " + css("font-family") } },
           ],
         };
       };
@@ -100,7 +108,7 @@
       Object.assign(option.series[0], {
         progressive: 0,
         itemStyle: { borderColor: css("--page"), borderWidth: 2 },
-        label: { show: true, color: css("--ink"), formatter: (tile) => looks[tile.dataIndex].text },
+        label: { show: true, color: css("--ink"), fontSize: labelSize, formatter: (tile) => looks[tile.dataIndex].text },
       });
       option.tooltip.formatter = (tile) => tip(tile.name + " at " + option.xAxis[0].data[tile.value[0]], element("div", "", looks[tile.dataIndex].detail));
     },

@@ -5,7 +5,6 @@ package chart
 
 import (
 	"math"
-	"unicode/utf8"
 
 	"github.com/hitcurve/hitcurve/internal/units"
 )
@@ -175,15 +174,6 @@ func (r *Rows) labels() []string {
 func (g *Grid) Frame() Frame {
 	left := roomFor(shortened(g.Rows)...)
 	return Frame{Top: 26, Bottom: 2, Left: left, Height: 28 + rowHeight*len(g.Rows), MinWidth: left + max(48, roomFor(g.Columns...)-4)*len(g.Columns)}
-}
-
-// roomFor estimates the width of the longest label, with a gap.
-func roomFor(labels ...string) int {
-	longest := 0
-	for _, label := range labels {
-		longest = max(longest, utf8.RuneCountInString(label))
-	}
-	return 12 + longest*13/2
 }
 
 // shorten cuts the middle out of a long label, whose ends tell it from others.

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"fmt"
 	"image/color"
 	"io"
 	"strings"
@@ -35,15 +36,31 @@ type figure struct {
 func (c *Chart) WriteSVG(w io.Writer) error {
 	f := c.Plot.figure()
 	width, height := f.size()
-	canvas := vgsvg.New(width, height)
+	canvas := &measuringCanvas{Canvas: vgsvg.New(width, height)}
 	f.draw(draw.New(canvas))
 	var out strings.Builder
 	if _, err := canvas.WriteTo(&out); err != nil {
 		return err
 	}
 	// Arial and Helvetica have the same widths, and are on more machines.
-	_, err := io.WriteString(w, strings.ReplaceAll(out.String(), "font-family:Liberation Sans;", "font-family:Liberation Sans,Arial,Helvetica,sans-serif;"))
+	svg := strings.ReplaceAll(out.String(), "font-family:Liberation Sans;", "font-family:Liberation Sans,Arial,Helvetica,sans-serif;")
+	parts := strings.SplitAfter(svg, "<text") // A label's own "<" is escaped.
+	for i, width := range canvas.widths {
+		parts[i] += fmt.Sprintf(` textLength="%.2f"%s`, width, statedWidth)
+	}
+	_, err := io.WriteString(w, strings.Join(parts, ""))
 	return err
+}
+
+// A measuringCanvas notes the width that was allowed for each label, which vgsvg does not write.
+type measuringCanvas struct {
+	*vgsvg.Canvas
+	widths []vg.Length
+}
+
+func (c *measuringCanvas) FillString(face font.Face, at vg.Point, text string) {
+	c.widths = append(c.widths, face.Width(text))
+	c.Canvas.FillString(face, at, text)
 }
 
 // WritePDF writes the chart as a PDF figure, with its font embedded.

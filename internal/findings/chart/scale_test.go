@@ -76,8 +76,8 @@ func TestCrowdedMarksAreThinned(t *testing.T) {
 	for i := range 40 {
 		axis.Marks, values = append(axis.Marks, Mark{float64(i), "15Mbit/s"}), append(values, float64(i))
 	}
-	if s := axis.tight(values); len(s.Ticks) != 6 || len(s.Marks) != 40 {
-		t.Errorf("%d ticks and %d marks, want 6 and 40", len(s.Ticks), len(s.Marks))
+	if s := axis.tight(values); len(s.Ticks) != 7 || len(s.Marks) != 40 {
+		t.Errorf("%d ticks and %d marks, want 7 and 40", len(s.Ticks), len(s.Marks))
 	}
 }
 

@@ -27,7 +27,8 @@ func (m *markup) add(format string, args ...any) { fmt.Fprintf(m, format, args..
 
 // text writes a label. It is the one place where users' text enters the SVG.
 func (m *markup) text(class string, x, y percent, dx, dy int, text string) {
-	m.add(`<text class="%s" x="%s" y="%s" dx="%d" dy="%d">%s</text>`, class, x, y, dx, dy, html.EscapeString(text))
+	m.add(`<text class="%s" x="%s" y="%s" dx="%d" dy="%d" textLength="%.1f"%s>%s</text>`,
+		class, x, y, dx, dy, labelSize*ems(text), statedWidth, html.EscapeString(text))
 }
 
 func (m *markup) line(class string, x1, y1, x2, y2 percent) {
