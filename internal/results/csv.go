@@ -5,36 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"runtime"
-	"slices"
-	"strconv"
 	"strings"
-	"sync"
 )
 
-// csvHeader is promised to scripts: columns may be added at the end, and none may go.
-const csvHeader = "workload,policy,capacity,rep,requests,hits,delayed_hits,bytes,hit_bytes,evictions," +
-	"hit_rate,byte_hit_rate,latency_mean_ms,latency_p50_ms,latency_p95_ms,latency_p99_ms," +
-	"latency_saving,link_utilisation,running_hit_rate_mean,running_hit_rate_variance," +
-	"running_latency_mean_ms,running_latency_variance,origin_bytes,offline,source\n"
-
-const (
-	firstCountColumn  = 3
-	firstFigureColumn = 12
-	originBytesColumn = 22
-)
-
-func (r *Run) counts() [7]*int64 {
-	return [...]*int64{&r.Rep, &r.Requests, &r.Hits, &r.DelayedHits, &r.Bytes, &r.HitBytes, &r.Evictions}
-}
-
-func (r *Run) figures() [10]*float64 {
-	return [...]*float64{
-		&r.Mean, &r.P50, &r.P95, &r.P99, &r.Saving, &r.Utilisation,
-		&r.RunningHitRate, &r.RunningHitRateVariance, &r.RunningLatency, &r.RunningLatencyVariance,
-	}
-}
+// bulkRows is the length from which a file is not left to gocsv. Its reflection
+// adds 1 to 2 µs a row. Nobody notices that in a shorter file, but a study of
+// 210,000 short runs would take half as long again, and its report twice as long.
+const bulkRows = 1 << 14
 
 // A cellChoice picks the cells of a workload that go in one file.
 type cellChoice func(*Workload) []*Cell
@@ -50,64 +27,24 @@ func noCacheCells(w *Workload) []*Cell {
 
 func everyCell(w *Workload) []*Cell { return append(noCacheCells(w), w.Cells...) }
 
-// WriteCSV writes results.csv. Rows are written and read here, not by gocsv, whose
-// reflection takes four to five times as long: a study can have 200,000 of them.
+// WriteCSV writes results.csv.
 func (s *Set) WriteCSV(out io.Writer) error { return s.writeRows(out, replayedCells) }
 
-// rowsAtOnce bounds the rows that are formatted, on all cores, before they are written.
-const rowsAtOnce = 1 << 14
-
-// someRows are runs of one cell, and the text on either side of each.
-type someRows struct {
-	before, after string
-	runs          []Run
+func (s *Set) writeRows(out io.Writer, cells cellChoice) error {
+	if s.isBulk(cells, func(cell *Cell) int64 { return int64(len(cell.Runs)) }) {
+		return s.writeBulk(out, cells)
+	}
+	return s.marshalRows(out, cells)
 }
 
-func (s *Set) writeRows(out io.Writer, cells cellChoice) error {
-	if _, err := io.WriteString(out, csvHeader); err != nil {
-		return err
-	}
-	var waiting []someRows
-	texts, count := make([][]byte, runtime.GOMAXPROCS(0)), 0
+func (s *Set) isBulk(cells cellChoice, runsOf func(*Cell) int64) bool {
+	var rows int64
 	for _, w := range s.Workloads {
 		for _, cell := range cells(w) {
-			before := fmt.Sprintf("%s,%s,%d", CSVText(w.Name), CSVText(cell.Policy), cell.Capacity)
-			after := fmt.Sprintf(",%t,%s\n", cell.Offline, w.source())
-			for runs := range slices.Chunk(cell.Runs, 256) {
-				if waiting, count = append(waiting, someRows{before, after, runs}), count+len(runs); count < rowsAtOnce {
-					continue
-				}
-				if err := writeSome(out, waiting, texts); err != nil {
-					return err
-				}
-				waiting, count = waiting[:0], 0
-			}
+			rows += runsOf(cell)
 		}
 	}
-	return writeSome(out, waiting, texts)
-}
-
-// writeSome formats an equal part of the rows into each of the texts, side by side.
-func writeSome(out io.Writer, all []someRows, texts [][]byte) error {
-	var group sync.WaitGroup
-	for part := range texts {
-		group.Go(func() {
-			text := texts[part][:0]
-			for _, rows := range all[len(all)*part/len(texts) : len(all)*(part+1)/len(texts)] {
-				for i := range rows.runs {
-					text = append(rows.runs[i].appendCSV(append(text, rows.before...)), rows.after...)
-				}
-			}
-			texts[part] = text
-		})
-	}
-	group.Wait()
-	for _, text := range texts {
-		if _, err := out.Write(text); err != nil {
-			return err
-		}
-	}
-	return nil
+	return rows >= bulkRows
 }
 
 func (w *Workload) source() string {
@@ -118,31 +55,6 @@ func (w *Workload) source() string {
 		return "approximate"
 	}
 	return "replayed"
-}
-
-func (r *Run) appendCSV(text []byte) []byte {
-	for _, count := range r.counts() {
-		text = appendCount(text, *count)
-	}
-	text = appendFigure(appendFigure(text, r.HitRate()), r.ByteHitRate())
-	for _, figure := range r.figures() {
-		text = appendFigure(text, *figure)
-	}
-	return appendCount(text, r.OriginBytes)
-}
-
-func appendCount(text []byte, count int64) []byte {
-	if text = append(text, ','); count == Absent {
-		return text
-	}
-	return strconv.AppendInt(text, count, 10)
-}
-
-func appendFigure(text []byte, figure float64) []byte {
-	if text = append(text, ','); math.IsNaN(figure) || math.IsInf(figure, 0) {
-		return text
-	}
-	return strconv.AppendFloat(text, figure, 'g', 10, 64)
 }
 
 // CSVText makes a field that a spreadsheet keeps as text. What begins like a
@@ -158,53 +70,42 @@ func CSVText(text string) string {
 	return text
 }
 
+// A rowReader returns the next row's run and capacity, or io.EOF.
+type rowReader func() (run Run, capacity int64, err error)
+
+var errNoHeader = errors.New("line 1 is not its header")
+
 // readRows fills each chosen cell with as many runs as its curve section promised.
 func (s *Set) readRows(in io.Reader, cells cellChoice, runCounts map[*Cell]int64) error {
-	rows := csv.NewReader(in)
-	rows.ReuseRecord = true
-	if header, err := rows.Read(); err != nil || len(header) <= originBytesColumn {
-		return errors.New("line 1 is not its header")
+	lines, open := csv.NewReader(in), unmarshalRows
+	lines.ReuseRecord = true
+	if s.isBulk(cells, func(cell *Cell) int64 { return runCounts[cell] }) {
+		open = readBulk
+	}
+	next, err := open(lines)
+	if err != nil {
+		return err
 	}
 	for _, w := range s.Workloads {
 		for _, cell := range cells(w) {
 			for range runCounts[cell] {
-				fields, err := rows.Read()
-				if err != nil {
+				run, capacity, err := next()
+				if _, malformed := errors.AsType[*csv.ParseError](err); malformed || errors.Is(err, io.EOF) {
 					return fmt.Errorf("runs of %q under %s are missing: %w", w.Name, cell.Policy, err)
 				}
-				run, err := parseRun(fields)
-				if err == nil && fields[2] != strconv.FormatInt(cell.Capacity, 10) {
-					err = fmt.Errorf("capacity %s, where the manifest has %d", fields[2], cell.Capacity)
+				if err == nil && capacity != cell.Capacity {
+					err = fmt.Errorf("capacity %d, where the manifest has %d", capacity, cell.Capacity)
 				}
 				if err != nil {
-					line, _ := rows.FieldPos(0)
+					line, _ := lines.FieldPos(0)
 					return fmt.Errorf("line %d: %w", line, err)
 				}
 				cell.Runs = append(cell.Runs, run)
 			}
 		}
 	}
-	if _, err := rows.Read(); !errors.Is(err, io.EOF) {
+	if _, err := lines.Read(); !errors.Is(err, io.EOF) {
 		return errors.New("it has more rows than the manifest")
 	}
 	return nil
-}
-
-func parseRun(fields []string) (run Run, err error) {
-	run = NewRun(0)
-	parseCount := func(count *int64, column int) {
-		if err == nil && fields[column] != "" {
-			*count, err = strconv.ParseInt(fields[column], 10, 64)
-		}
-	}
-	for i, count := range run.counts() {
-		parseCount(count, firstCountColumn+i)
-	}
-	parseCount(&run.OriginBytes, originBytesColumn)
-	for i, figure := range run.figures() {
-		if field := fields[firstFigureColumn+i]; err == nil && field != "" {
-			*figure, err = strconv.ParseFloat(field, 64)
-		}
-	}
-	return run, err
 }

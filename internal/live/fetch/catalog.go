@@ -132,23 +132,48 @@ func (c *Catalog) read(path string) error {
 		return fmt.Errorf("%s exists and does not start with the line url,size,fetch_ms, so it is left alone; name another file with -o", path)
 	}
 	c.header, c.rowOf = header, map[string]int{}
+	var lineOf []int
 	for {
 		row, err := reader.Read()
 		if errors.Is(err, io.EOF) {
-			return nil
+			return c.index(path, lineOf)
 		} else if err != nil {
 			return fmt.Errorf("%s: %w; mend or delete that line", path, err)
 		}
-		if page, ok := parseAddress(row[0]); ok {
-			size := strings.TrimSpace(append(row, "")[1])
-			if _, err := strconv.ParseUint(size, 10, 63); err != nil {
-				number, _ := reader.FieldPos(0)
-				return fmt.Errorf("%s:%d: size %.40q is not a number of bytes; delete the line to fetch that page again", path, number, size)
-			}
-			c.rowOf[page.identity()] = len(c.rows)
-		}
-		c.rows = append(c.rows, row)
+		line, _ := reader.FieldPos(0)
+		c.rows, lineOf = append(c.rows, row), append(lineOf, line)
 	}
+}
+
+// An earlierRow holds text, because it may be a remark and no page.
+type earlierRow struct {
+	URL  string `csv:"url"`
+	Size string `csv:"size"`
+}
+
+// splitRows is a gocsv.Decoder of rows that are in memory already.
+type splitRows [][]string
+
+func (r splitRows) GetCSVRows() ([][]string, error) { return r, nil }
+
+// index finds the pages among the earlier rows.
+func (c *Catalog) index(path string, lineOf []int) error {
+	var rows []earlierRow
+	if err := gocsv.UnmarshalDecoder(append(splitRows{columns}, c.rows...), &rows); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	for i, row := range rows {
+		page, ok := parseAddress(row.URL)
+		if !ok {
+			continue
+		}
+		size := strings.TrimSpace(row.Size)
+		if _, err := strconv.ParseUint(size, 10, 63); err != nil {
+			return fmt.Errorf("%s:%d: size %.40q is not a number of bytes; delete the line to fetch that page again", path, lineOf[i], size)
+		}
+		c.rowOf[page.identity()] = i
+	}
+	return nil
 }
 
 func (c *Catalog) has(page address) bool {
