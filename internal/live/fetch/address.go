@@ -5,6 +5,8 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
+
+	"github.com/hitcurve/hitcurve/internal/live/web"
 )
 
 // An address is a page to fetch.
@@ -17,7 +19,6 @@ type address struct {
 var (
 	withScheme    = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*://`)
 	credentials   = regexp.MustCompile(`^([^/]*//)[^/?]*@`)
-	percentSign   = regexp.MustCompile(`%([0-9A-Fa-f]{2})?`)
 	qualifiedHost = regexp.MustCompile(`^([\pL\pM\pN_-]+\.)+\pL[\pL\pM\pN-]*\.?$`)
 )
 
@@ -29,8 +30,8 @@ func parseAddress(text string) (address, bool) {
 	if guessed {
 		text = "http://" + strings.TrimPrefix(text, "//")
 	}
-	u, err := url.Parse(escapeAsBrowsersDo(text))
-	if err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https" {
+	u, err := web.Resolve(nil, text)
+	if err != nil || u.Hostname() == "" || web.Port(u) == "" {
 		return address{}, false
 	}
 	if guessed && !looksLikeSite(u) {
@@ -48,24 +49,18 @@ func looksLikeSite(u *url.URL) bool {
 	return u.User == nil && (notIP == nil || u.Port() != "" || host(u) == "localhost" || qualifiedHost.MatchString(u.Hostname()))
 }
 
-// escapeAsBrowsersDo mends spaces and stray percent signs.
-func escapeAsBrowsersDo(text string) string {
-	text = percentSign.ReplaceAllStringFunc(text, func(escape string) string {
-		if escape == "%" {
-			return "%25"
-		}
-		return escape
-	})
-	return strings.ReplaceAll(text, " ", "%20")
-}
-
-func host(u *url.URL) string { return strings.ToLower(u.Hostname()) }
+// host is equal for all spellings of a name, since web.Resolve has mapped it.
+func host(u *url.URL) string { return strings.TrimSuffix(u.Hostname(), ".") }
 
 // identity is equal for all spellings of one page.
 func (a address) identity() string {
-	port := a.url.Port()
-	if port == "" {
-		port = map[string]string{"http": "80", "https": "443"}[a.url.Scheme]
-	}
-	return strings.Join([]string{a.url.Scheme, host(a.url), port, a.url.RequestURI()}, " ")
+	return strings.Join([]string{a.url.Scheme, a.url.Hostname(), web.Port(a.url), a.url.RequestURI()}, " ")
+}
+
+// sharesPassword reports whether a redirect's target may be given the listed
+// URL's password: it is the same server, or that server's https side.
+func sharesPassword(listed, target *url.URL) bool {
+	same := listed.Scheme == target.Scheme && web.Port(listed) == web.Port(target)
+	secured := listed.Scheme == "http" && web.Port(listed) == "80" && target.Scheme == "https" && web.Port(target) == "443"
+	return host(listed) == host(target) && (same || secured)
 }

@@ -3,6 +3,7 @@ package fetch
 import (
 	"context"
 	"errors"
+	"io"
 	"math/rand/v2"
 	"net/http"
 	"net/http/cookiejar"
@@ -10,11 +11,16 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/hitcurve/hitcurve/internal/live/web"
+	"github.com/hitcurve/hitcurve/internal/units"
 )
 
 const (
 	mostRedirects = 10
 	firstBackoff  = 500 * time.Millisecond
+	// refusedPages is how many pages in a row may use up their attempts on being told to wait.
+	refusedPages = 5
 )
 
 // A measurement is what one page gave.
@@ -32,12 +38,21 @@ type client struct {
 
 func newClient(options Options) *client {
 	return &client{options, &http.Transport{
-		Proxy:               http.ProxyFromEnvironment,
-		DisableCompression:  true, // decodedSize does it.
-		ForceAttemptHTTP2:   true,
-		MaxIdleConns:        4 * options.Jobs,
-		MaxIdleConnsPerHost: options.PerHost,
+		Proxy:                  http.ProxyFromEnvironment,
+		OnProxyConnectResponse: checkTunnel,
+		DisableCompression:     true, // web.Decode does it.
+		ForceAttemptHTTP2:      true,
+		MaxIdleConns:           4 * options.Jobs,
+		MaxIdleConnsPerHost:    options.PerHost,
 	}, newGate(options.Jobs, options.PerHost)}
+}
+
+// checkTunnel keeps the status with which a proxy refuses to connect to an https host.
+func checkTunnel(_ context.Context, _ *url.URL, _ *http.Request, response *http.Response) error {
+	if response.StatusCode == http.StatusOK {
+		return nil
+	}
+	return refusal{response.StatusCode, retryAfter(response.Header), true}
 }
 
 // measure fetches a page, and tries again after a passing problem.
@@ -60,19 +75,22 @@ func (c *client) measure(ctx context.Context, page *url.URL) (measurement, error
 }
 
 // follow makes one attempt. It follows redirects itself, so that each hop passes the gate.
-func (c *client) follow(ctx context.Context, page *url.URL) (measurement, error) {
+func (c *client) follow(ctx context.Context, listed *url.URL) (measurement, error) {
 	// Some sites redirect until they see their cookie.
 	cookies, err := cookiejar.New(nil)
 	if err != nil {
 		return measurement{}, err
 	}
 	var total measurement
+	page := listed
 	for range mostRedirects + 1 {
 		next, err := c.hop(ctx, page, cookies, &total)
 		if next == nil {
 			return total, err
 		}
-		page = next
+		if page = next; page.User == nil && sharesPassword(listed, page) {
+			page.User = listed.User
+		}
 	}
 	return measurement{}, problem{cause: "too many redirects"}
 }
@@ -89,29 +107,53 @@ func (c *client) hop(ctx context.Context, page *url.URL, cookies http.CookieJar,
 	defer func(start time.Time) { total.took += time.Since(start) }(time.Now())
 
 	response, err := c.get(ctx, page, cookies)
-	if err != nil {
+	if refused, ok := errors.AsType[refusal](err); ok {
+		return nil, c.heed(host(page), refused)
+	} else if err != nil {
 		return nil, err
 	}
 	defer response.Body.Close()
-	switch response.StatusCode {
-	case http.StatusOK, http.StatusNonAuthoritativeInfo, http.StatusNoContent:
-		total.size, err = decodedSize(response, c.MaxSize)
+	switch status := response.StatusCode; {
+	case status == http.StatusOK, status == http.StatusNonAuthoritativeInfo, status == http.StatusNoContent:
+		c.gate.welcome(host(page))
+		if total.size, err = web.Decode(io.Discard, response.Body, response.Header, c.MaxSize); errors.Is(err, web.ErrTooLarge) {
+			err = problem{cause: "larger than " + units.ExactBytes(c.MaxSize) + "; raise --max-size"}
+		}
 		return nil, err
-	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther, http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
+	case web.IsRedirect(status):
 		location := response.Header.Get("Location")
-		next, err := page.Parse(escapeAsBrowsersDo(location))
-		if location == "" || err != nil || next.Scheme != "http" && next.Scheme != "https" {
+		next, err := web.Resolve(page, location)
+		if location == "" || err != nil || next.Hostname() == "" || web.Port(next) == "" {
 			return nil, problem{cause: "a redirect that leads to no web page"}
 		}
 		return next, nil
 	}
-	p := statusProblem(response.StatusCode)
-	if wait := retryAfter(response.Header); p.passing && wait > c.MaxWait {
-		p = problem{cause: p.cause + ", with a Retry-After beyond --max-wait; run again later"}
-	} else if p.passing {
-		c.gate.pause(host(page), wait)
+	return nil, c.heed(host(page), refusal{status: response.StatusCode, wait: retryAfter(response.Header)})
+}
+
+// heed slows or stops the requests to a host if a refusal asks for that, and
+// returns the problem of the one URL.
+func (c *client) heed(name string, r refusal) problem {
+	p := r.problem()
+	switch {
+	case r.status == http.StatusProxyAuthRequired:
+		c.gate.stop(name, p) // Wrong passwords, repeated, get accounts locked.
+	case r.wait > c.MaxWait:
+		c.gate.stop(name, problem{cause: "not asked for, since the host wants a longer pause than --max-wait; run again later"})
+		return problem{cause: p.cause + ", with a Retry-After beyond --max-wait; run again later"}
+	case r.wait > 0 || r.status == http.StatusTooManyRequests:
+		wait := r.wait
+		if wait <= 0 {
+			wait = min(firstBackoff, c.MaxWait)
+		}
+		// One page that is always refused must not stop its host.
+		if c.gate.pause(name, wait) >= refusedPages*(c.Retries+1) {
+			c.gate.stop(name, problem{cause: "not asked for, since the host kept asking for a pause; run again later, with --per-host 1"})
+		}
+	default:
+		c.gate.welcome(name)
 	}
-	return nil, p
+	return p
 }
 
 func (c *client) get(ctx context.Context, page *url.URL, cookies http.CookieJar) (*http.Response, error) {

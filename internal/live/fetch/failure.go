@@ -13,7 +13,9 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/hitcurve/hitcurve/internal/live/web"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 
@@ -29,9 +31,23 @@ type problem struct {
 
 func (p problem) Error() string { return p.cause }
 
-func statusProblem(code int) problem {
-	cause := strings.TrimSpace(fmt.Sprintf("HTTP %d %s", code, http.StatusText(code)))
-	switch code {
+// A refusal is an answer that is neither a page nor a redirect.
+type refusal struct {
+	status  int
+	wait    time.Duration // that its Retry-After asks for
+	byProxy bool
+}
+
+func (r refusal) Error() string { return r.problem().cause }
+
+func (r refusal) problem() problem {
+	cause := strings.TrimSpace(fmt.Sprintf("HTTP %d %s", r.status, http.StatusText(r.status)))
+	if r.byProxy && r.status != http.StatusProxyAuthRequired {
+		cause += ", from the proxy"
+	}
+	switch r.status {
+	case http.StatusProxyAuthRequired:
+		return problem{cause + "; write HTTP_PROXY and HTTPS_PROXY as http://user:password@proxy:port", false}
 	case http.StatusRequestTimeout, http.StatusTooEarly, http.StatusTooManyRequests, http.StatusInternalServerError,
 		http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:
 		return problem{cause, true}
@@ -42,6 +58,9 @@ func statusProblem(code int) problem {
 func classify(err error) problem {
 	if known, ok := errors.AsType[problem](err); ok {
 		return known
+	}
+	if encoding, ok := errors.AsType[web.EncodingError](err); ok {
+		return problem{encoding.Error(), false}
 	}
 	if lookup, ok := errors.AsType[*net.DNSError](err); ok {
 		if lookup.IsNotFound {

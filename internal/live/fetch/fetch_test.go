@@ -169,10 +169,6 @@ func TestFailuresAreLeftOutByCause(t *testing.T) {
 		w.Header().Set("Content-Length", "100")
 		fmt.Fprint(w, "only this")
 	})
-	s.HandleFunc("/later", func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Retry-After", "99999999999999999999")
-		w.WriteHeader(http.StatusTooManyRequests)
-	})
 	selfSigned := httptest.NewUnstartedServer(s.ServeMux)
 	selfSigned.Config.ErrorLog = log.New(io.Discard, "", 0)
 	selfSigned.StartTLS()
@@ -189,7 +185,6 @@ func TestFailuresAreLeftOutByCause(t *testing.T) {
 		"/loop":        "too many redirects",
 		"/mail":        "a redirect that leads to no web page",
 		"/short":       "the answer was cut short",
-		"/later":       "HTTP 429 Too Many Requests, with a Retry-After beyond --max-wait; run again later",
 		selfSigned.URL: "certificate not trusted",
 		notTLS:         "the server does not speak https; try http",
 	}
@@ -197,7 +192,7 @@ func TestFailuresAreLeftOutByCause(t *testing.T) {
 		t.Errorf("got causes %q, want %q", got, want)
 	}
 	s.expect("/size/1 1")
-	for path, want := range map[string]int{"/status/404": 1, "/status/503": 3, "/short": 3, "/later": 1, "/loop": mostRedirects + 1} {
+	for path, want := range map[string]int{"/status/404": 1, "/status/503": 3, "/short": 3, "/loop": mostRedirects + 1} {
 		if got := s.visitsTo(path); got != want {
 			t.Errorf("%s was asked for %d times, want %d", path, got, want)
 		}

@@ -1,5 +1,9 @@
 // The interface of "hitcurve proxy": Thrift's binary protocol over the framed
 // transport. Calls, fields and their numbers are kept in every later release.
+//
+// Most Thrift libraries refuse a reply over 16,384,000 bytes. For larger pages,
+// raise the client's MaxFrameSize and MaxMessageSize to the proxy's --max-body
+// plus 132 KiB, which getStatistics gives as limits.frameBytes.
 
 namespace go rpc
 namespace py hitcurve

@@ -2,10 +2,15 @@ package proxy
 
 import (
 	"net"
+	"net/http"
 	"os"
 	"os/exec"
 	"strings"
 	"testing"
+
+	"github.com/apache/thrift/lib/go/thrift"
+
+	"github.com/hitcurve/hitcurve/internal/live/proxy/rpc"
 )
 
 // debianPython is the interpreter for which Debian installs python3-thrift.
@@ -33,6 +38,33 @@ func TestGeneratedCodeMatchesTheIDL(t *testing.T) {
 	}
 }
 
+// largePage is just over what Thrift's libraries take by default.
+const largePage = thrift.DEFAULT_MAX_FRAME_SIZE + 1
+
+func serveLargePage(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(make([]byte, largePage)) }
+
+// The client is built as docs/proxy.md says.
+func TestStockClientGetsLargePagesOnceItsLimitIsRaised(t *testing.T) {
+	f := start(t, testConfig(), serveLargePage)
+	get := func(conf *thrift.TConfiguration) (*rpc.Page, error) {
+		transport := thrift.NewTFramedTransportConf(thrift.NewTSocketConf(f.server.Address(), conf), conf)
+		if err := transport.Open(); err != nil {
+			t.Fatal(err)
+		}
+		defer transport.Close()
+		return rpc.NewProxyClientFactory(transport, thrift.NewTBinaryProtocolFactoryConf(conf)).GetPage(t.Context(), f.origin, nil)
+	}
+	_, err := get(&thrift.TConfiguration{})
+	wantError(t, err, "frame size")
+	const limit = 65 << 20
+	if page, err := get(&thrift.TConfiguration{MaxFrameSize: limit, MaxMessageSize: limit}); err != nil || len(page.Body) != largePage {
+		t.Errorf("with the limit raised: %v", err)
+	}
+	if frame := DefaultLimits().frame(); frame > limit {
+		t.Errorf("frames reach %d bytes, more than the manual allows for", frame)
+	}
+}
+
 func TestPythonClient(t *testing.T) {
 	needTool(t, "Thrift", "thrift", "--version")
 	needTool(t, "", debianPython, "-c", "import thrift.Thrift")
@@ -41,10 +73,10 @@ func TestPythonClient(t *testing.T) {
 		t.Fatalf("%v\n%s", err, output)
 	}
 	config := testConfig()
-	config.Token = testToken
-	f := start(t, config, echoPath)
+	config.Token, config.Capacity = testToken, 2*largePage
+	f := start(t, config, serveLargePage)
 	host, port, _ := net.SplitHostPort(f.server.Address())
-	for token, want := range map[string]string{testToken: "miss /page\nhit /page\n1 fetch\n", "wrong": "the token is not this proxy's\n"} {
+	for token, want := range map[string]string{testToken: "miss 16384001 bytes\nhit 16384001 bytes\n1 fetch\n", "wrong": "the token is not this proxy's\n"} {
 		client := exec.CommandContext(t.Context(), debianPython, "testdata/client.py", host, port, f.origin+"/page")
 		client.Env = append(os.Environ(), "PYTHONPATH="+generated, "HITCURVE_TOKEN="+token)
 		if output, err := client.CombinedOutput(); string(output) != want {

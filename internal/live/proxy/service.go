@@ -10,6 +10,7 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/live/proxy/rpc"
 	"github.com/hitcurve/hitcurve/internal/live/proxy/upstream"
+	"github.com/hitcurve/hitcurve/internal/live/web"
 	"github.com/hitcurve/hitcurve/internal/units"
 	"github.com/hitcurve/hitcurve/internal/version"
 )
@@ -67,7 +68,7 @@ func fetchFailure(err error) error {
 		f.Reason, f.Status = rpc.Reason_ORIGIN_STATUS, int32(status.Status)
 	} else if _, ok := errors.AsType[*upstream.RefusedError](err); ok {
 		f.Reason = rpc.Reason_NOT_ALLOWED
-	} else if errors.Is(err, upstream.ErrTooLarge) {
+	} else if errors.Is(err, web.ErrTooLarge) {
 		f.Reason = rpc.Reason_TOO_LARGE
 	} else if errors.Is(err, context.Canceled) {
 		f.Message = "the proxy shut down before the origin finished"

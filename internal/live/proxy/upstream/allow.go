@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hitcurve/hitcurve/internal/live/web"
 )
 
 // A Host is an entry of the allow list.
@@ -41,6 +43,9 @@ func parseHost(text string) (host Host, ok bool) {
 		return Host{}, false
 	}
 	name, host.subdomains = strings.CutPrefix(name, "*.")
+	if name, err = web.HostName(name); err != nil {
+		return Host{}, false
+	}
 	host.name = canonicalName(name)
 	if isAddress(host.name) {
 		return host, !host.subdomains
@@ -88,21 +93,17 @@ type RefusedError struct{ why string }
 
 func (e *RefusedError) Error() string { return e.why }
 
-var defaultPorts = map[string]string{"http": "80", "https": "443"}
-
 // admit returns the site of a URL, if it may be fetched.
 func admit(allowed []Host, u *url.URL) (site, error) {
-	port, known := defaultPorts[u.Scheme]
-	if !known || u.Hostname() == "" {
+	if web.Port(u) == "" || u.Hostname() == "" {
 		return site{}, &RefusedError{"only URLs that start with http:// or https:// and a host are fetched"}
 	}
 	if u.User != nil {
 		return site{}, &RefusedError{"a URL with a user name or password is not fetched"}
 	}
-	if u.Port() != "" {
-		if port, known = canonicalPort(u.Port()); !known {
-			return site{}, &RefusedError{"ports run from 1 to 65535"}
-		}
+	port, valid := canonicalPort(web.Port(u))
+	if !valid {
+		return site{}, &RefusedError{"ports run from 1 to 65535"}
 	}
 	target := site{canonicalName(u.Hostname()), port, u.Scheme == "https"}
 	if !slices.ContainsFunc(allowed, func(h Host) bool { return h.covers(target) }) {

@@ -1,13 +1,14 @@
 package upstream
 
 import (
-	"net/url"
 	"testing"
+
+	"github.com/hitcurve/hitcurve/internal/live/web"
 )
 
 // Nothing here is dialled: admit only reads the URL.
 func TestAdmit(t *testing.T) {
-	allowed, err := ParseHosts("Pages.test, *.cdn.test,api.test:8080,secure.test:443,127.0.0.1:81,[::1]")
+	allowed, err := ParseHosts("Pages.test, *.cdn.test,api.test:8080,secure.test:443,127.0.0.1:81,[::1],*.Bücher.test")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -20,6 +21,9 @@ func TestAdmit(t *testing.T) {
 		"https://secure.test/":               true,
 		"http://127.0.0.1:81/":               true,
 		"http://[0:0::1]:5/":                 true,
+		"http://a.BÜCHER.test/":              true,
+		"http://a.xn--bcher-kva.test/":       true,
+		"http://a.bucher.test/":              false,
 		"http://cdn.test/":                   false,
 		"http://notcdn.test/":                false,
 		"http://sub.pages.test/":             false,
@@ -38,7 +42,7 @@ func TestAdmit(t *testing.T) {
 		"http:pages.test":                    false,
 		"//pages.test/without-a-scheme.html": false,
 	} {
-		u, err := url.Parse(address)
+		u, err := web.Resolve(nil, address)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -14,9 +14,9 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"strings"
 	"time"
 
+	"github.com/hitcurve/hitcurve/internal/live/web"
 	"github.com/hitcurve/hitcurve/internal/units"
 	"github.com/hitcurve/hitcurve/internal/version"
 )
@@ -25,9 +25,6 @@ const (
 	maxRedirects   = 10
 	maxHeaderBytes = 256 << 10
 )
-
-// ErrTooLarge is wrapped in the error for a body over the limit.
-var ErrTooLarge = errors.New("the body is over the limit")
 
 // A StatusError is an answer other than 200.
 type StatusError struct{ Status int }
@@ -38,22 +35,25 @@ func (e *StatusError) Error() string {
 
 // A Fetcher gets pages. It is safe for concurrent use.
 type Fetcher struct {
-	allowed  []Host
-	maxBody  int64
-	timeout  time.Duration
-	identity string
-	pool     pool
+	allowed []Host
+	maxBody int64
+	timeout time.Duration
+	header  http.Header
+	pool    pool
 }
 
 // New returns a Fetcher. The timeout covers a whole fetch, with its redirects.
 func New(allowed []Host, maxBody int64, timeout time.Duration) *Fetcher {
-	return &Fetcher{allowed: allowed, maxBody: maxBody, timeout: timeout, identity: "hitcurve/" + version.String()}
+	// Without Accept-Encoding, an origin may choose any encoding that it likes.
+	header := http.Header{"Accept": {"*/*"}, "Accept-Encoding": {"identity"}, "User-Agent": {"hitcurve/" + version.String()}}
+	return &Fetcher{allowed: allowed, maxBody: maxBody, timeout: timeout, header: header}
 }
 
 // Close closes the idle connections. Call it once no fetch is running.
 func (f *Fetcher) Close() { f.pool.close() }
 
-// Fetch returns the whole body of a 200 answer.
+// Fetch returns the whole body of a 200 answer, decoded. The error for one over the
+// limit wraps web.ErrTooLarge.
 func (f *Fetcher) Fetch(ctx context.Context, address string) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(ctx, f.timeout)
 	defer cancel()
@@ -68,14 +68,12 @@ func (f *Fetcher) Fetch(ctx context.Context, address string) ([]byte, error) {
 }
 
 func (f *Fetcher) follow(ctx context.Context, address string) ([]byte, error) {
-	base := new(url.URL)
+	var base *url.URL
 	for redirects := range maxRedirects + 1 {
-		u, err := base.Parse(address)
+		u, err := web.Resolve(base, address)
 		if err != nil {
 			return nil, atRedirect(redirects, address, &RefusedError{"it is not a URL"})
 		}
-		// Go escapes a space in the path, but in the query it would break the request line.
-		u.RawQuery = strings.ReplaceAll(u.RawQuery, " ", "%20")
 		got, err := f.ask(ctx, u)
 		if err != nil || got.location == "" {
 			return got.body, atRedirect(redirects, address, err)
@@ -132,13 +130,13 @@ func (f *Fetcher) exchange(ctx context.Context, c *connection, u *url.URL) (got 
 			err = ctx.Err()
 		}
 	}()
-	response, err := c.request(&http.Request{Method: http.MethodGet, URL: u, Header: http.Header{"User-Agent": {f.identity}}}) //nolint:bodyclose // The connection is closed instead, without reading on.
+	response, err := c.request(&http.Request{Method: http.MethodGet, URL: u, Header: f.header}) //nolint:bodyclose // The connection is closed instead, without reading on.
 	if err != nil {
 		return answer{}, false, fmt.Errorf("the origin gave no HTTP answer: %.300w", err)
 	}
 	if response.StatusCode != http.StatusOK {
 		reusable = !response.Close && response.ContentLength == 0
-		if location := response.Header.Get("Location"); location != "" && isRedirect(response.StatusCode) {
+		if location := response.Header.Get("Location"); location != "" && web.IsRedirect(response.StatusCode) {
 			return answer{location: location}, true, nil
 		}
 		// Some servers close an idle connection with a 408, which may cross a request on its way.
@@ -151,15 +149,23 @@ func (f *Fetcher) exchange(ctx context.Context, c *connection, u *url.URL) (got 
 		return answer{}, true, fmt.Errorf("the origin sent more than the %s that it announced", units.Counted(response.ContentLength, "byte"))
 	}
 	reusable = !response.Close
-	return got, true, nil
+	got.body, err = f.decode(got.body, response.Header)
+	return got, true, err
 }
 
-func isRedirect(status int) bool {
-	switch status {
-	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther, http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
-		return true
+// decode undoes the compression that some origins apply unasked. Clients get no
+// headers, so they could not.
+func (f *Fetcher) decode(body []byte, header http.Header) ([]byte, error) {
+	if len(header.Values("Content-Encoding")) == 0 {
+		return body, nil
 	}
-	return false
+	var page bytes.Buffer
+	if _, err := web.Decode(&page, bytes.NewReader(body), header, f.maxBody); errors.Is(err, web.ErrTooLarge) {
+		return nil, f.tooLarge()
+	} else if err != nil {
+		return nil, fmt.Errorf("the origin's body cannot be decoded: %w", err)
+	}
+	return bytes.Clone(page.Bytes()), nil // Spare capacity would be cached too.
 }
 
 func (f *Fetcher) readBody(response *http.Response) ([]byte, error) {
@@ -191,5 +197,5 @@ func (f *Fetcher) readBody(response *http.Response) ([]byte, error) {
 }
 
 func (f *Fetcher) tooLarge() error {
-	return fmt.Errorf("%w of %s, the proxy's --max-body", ErrTooLarge, units.Bytes(f.maxBody))
+	return fmt.Errorf("%w of %s, the proxy's --max-body", web.ErrTooLarge, units.Bytes(f.maxBody))
 }

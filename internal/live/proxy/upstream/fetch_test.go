@@ -1,7 +1,9 @@
 package upstream
 
 import (
+	"compress/gzip"
 	"crypto/x509"
+	"errors"
 	"io"
 	"log"
 	"net"
@@ -11,6 +13,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/hitcurve/hitcurve/internal/live/web"
 )
 
 func fetcherFor(t *testing.T, server *httptest.Server) *Fetcher {
@@ -124,12 +128,39 @@ func TestFarewellThatCrossesARequestIsNotItsAnswer(t *testing.T) {
 	}
 }
 
-func TestSpacesAreEscaped(t *testing.T) {
+func TestURLsAreEscaped(t *testing.T) {
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.WriteString(w, r.RequestURI)
 	}))
-	if body, err := fetcherFor(t, server).Fetch(t.Context(), server.URL+"/a b?c d+e"); string(body) != "/a%20b?c%20d+e" {
+	if body, err := fetcherFor(t, server).Fetch(t.Context(), server.URL+"/a b?c d+é"); string(body) != "/a%20b?c%20d+%C3%A9" {
 		t.Errorf("the origin was asked for %q, %v", body, err)
+	}
+}
+
+func TestCompressedBodiesAreDecoded(t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if asked := r.Header.Get("Accept-Encoding"); asked != "identity" {
+			t.Errorf("Accept-Encoding is %q", asked)
+		}
+		w.Header().Set("Content-Encoding", r.URL.RawQuery)
+		packer := gzip.NewWriter(w)
+		_, _ = io.WriteString(packer, "hello")
+		if r.URL.Path == "/huge" {
+			_, _ = packer.Write(make([]byte, 1<<20))
+		}
+		if r.URL.Path != "/cut" {
+			_ = packer.Close()
+		}
+	}))
+	f := fetcherFor(t, server)
+	wantHello(t, f, server.URL+"?gzip")
+	if _, err := f.Fetch(t.Context(), server.URL+"/huge?gzip"); !errors.Is(err, web.ErrTooLarge) {
+		t.Errorf("a body that grows past the limit gives %v", err)
+	}
+	for _, path := range []string{"/cut?gzip", "/?br"} {
+		if body, err := f.Fetch(t.Context(), server.URL+path); body != nil || err == nil || !strings.Contains(err.Error(), "cannot be decoded") {
+			t.Errorf("%s gives %q, %v", path, body, err)
+		}
 	}
 }
 

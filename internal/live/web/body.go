@@ -1,4 +1,4 @@
-package fetch
+package web
 
 import (
 	"bufio"
@@ -13,23 +13,30 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zlib"
 	"github.com/klauspost/compress/zstd"
-
-	"github.com/hitcurve/hitcurve/internal/units"
 )
 
 const mostEncodings = 4
 
-// decodedSize reads a body to its end, or until it proves longer than limit.
-func decodedSize(response *http.Response, limit int64) (int64, error) {
-	body := bufio.NewReader(response.Body)
+// ErrTooLarge says that a body is longer than its limit, once decoded.
+var ErrTooLarge = errors.New("the body is over the limit")
+
+// An EncodingError says that a body is encoded in a way that cannot be undone.
+type EncodingError string
+
+func (e EncodingError) Error() string { return string(e) }
+
+// Decode undoes the header's Content-Encoding, writes the page to out, and
+// returns its size. It stops as soon as the page proves longer than limit.
+func Decode(out io.Writer, encoded io.Reader, header http.Header, limit int64) (int64, error) {
+	body := bufio.NewReader(encoded)
 	if _, err := body.Peek(1); errors.Is(err, io.EOF) {
 		return 0, nil // Servers label even empty bodies as compressed.
 	} else if err != nil {
 		return 0, err
 	}
-	encodings := strings.Split(strings.Join(response.Header.Values("Content-Encoding"), ","), ",")
+	encodings := strings.Split(strings.Join(header.Values("Content-Encoding"), ","), ",")
 	if len(encodings) > mostEncodings {
-		return 0, problem{cause: "too many content encodings"}
+		return 0, EncodingError("too many content encodings")
 	}
 	for _, encoding := range slices.Backward(encodings) {
 		decoded, err := decode(body, strings.ToLower(strings.TrimSpace(encoding)))
@@ -39,7 +46,7 @@ func decodedSize(response *http.Response, limit int64) (int64, error) {
 		defer decoded.Close()
 		body = bufio.NewReader(decoded)
 	}
-	size, err := io.Copy(io.Discard, io.LimitReader(body, limit))
+	size, err := io.Copy(out, io.LimitReader(body, limit))
 	if err != nil {
 		return 0, err
 	}
@@ -48,10 +55,10 @@ func decodedSize(response *http.Response, limit int64) (int64, error) {
 	} else if err != nil {
 		return 0, err
 	}
-	return 0, problem{cause: "larger than " + units.ExactBytes(limit) + "; raise --max-size"}
+	return 0, ErrTooLarge
 }
 
-// decode knows more than the gzip we ask for, because some servers send what they have stored.
+// decode knows more encodings than we ask for, because some servers send what they have stored.
 func decode(body *bufio.Reader, encoding string) (io.ReadCloser, error) {
 	switch encoding {
 	case "", "identity", "none", "utf-8":
@@ -71,5 +78,5 @@ func decode(body *bufio.Reader, encoding string) (io.ReadCloser, error) {
 		}
 		return decoder.IOReadCloser(), nil
 	}
-	return nil, problem{cause: fmt.Sprintf("unknown content encoding %.20q", encoding)}
+	return nil, EncodingError(fmt.Sprintf("unknown content encoding %.20q", encoding))
 }
