@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -11,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 func findCommands() error {
@@ -22,17 +24,27 @@ func findCommands() error {
 	return nil
 }
 
+const (
+	// longestCall is far beyond Slurm's own time-outs, so only a command that hangs meets it.
+	longestCall = 3 * time.Minute
+	// sbatchGrace is how long sbatch may go on after an interruption.
+	sbatchGrace = 3 * time.Second
+)
+
 // call runs one of Slurm's commands and returns its output.
 func call(ctx context.Context, name string, args ...string) (string, error) {
+	ctx, cancel := context.WithTimeout(ctx, longestCall)
+	defer cancel()
 	cmd := exec.CommandContext(ctx, name, args...)
-	// A user's default filters would hide tasks from us.
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool {
-		return strings.HasPrefix(setting, "SQUEUE_") || strings.HasPrefix(setting, "SCANCEL_")
-	})
+	cmd.Env = environment()
+	cmd.WaitDelay = time.Second // A site's wrapper may leave a child that holds the pipes.
 	var complaint bytes.Buffer
 	cmd.Stderr = &complaint
 	out, err := cmd.Output()
-	if err != nil {
+	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return "", fmt.Errorf("%s timed out", name)
+	}
+	if err != nil && !errors.Is(err, exec.ErrWaitDelay) {
 		return "", fmt.Errorf("%s failed: %s", name, cmp.Or(strings.TrimSpace(complaint.String()), err.Error()))
 	}
 	return string(out), nil
@@ -48,8 +60,13 @@ func sbatch(ctx context.Context, f files, shards []int, options []string) (strin
 		"--parsable", "--array=" + ranges(shards), "--output=" + f.logPattern(), "--open-mode=append", f.script(),
 	})
 	// Cut short, sbatch could submit a job just after we had looked for jobs to cancel.
-	out, err := call(context.WithoutCancel(ctx), "sbatch", args...)
-	if err != nil {
+	graceful, kill := context.WithCancel(context.WithoutCancel(ctx))
+	defer kill()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(sbatchGrace, kill) })()
+	out, err := call(graceful, "sbatch", args...)
+	if err != nil && strings.Contains(err.Error(), "Invalid job array specification") {
+		return "", fmt.Errorf("%w; %s", err, arrayLimit(ctx))
+	} else if err != nil {
 		return "", err
 	}
 	match := jobLine.FindStringSubmatch(out)
@@ -58,6 +75,38 @@ func sbatch(ctx context.Context, f files, shards []int, options []string) (strin
 	}
 	return match[1], nil
 }
+
+var (
+	maxArraySize  = regexp.MustCompile(`(?m)^MaxArraySize\s*=\s*(\d+)`)
+	maxArrayTasks = regexp.MustCompile(`max_array_tasks=(\d+)`)
+)
+
+// arrayLimit says how many shards the cluster allows.
+func arrayLimit(ctx context.Context) string {
+	config, _ := call(ctx, "scontrol", "show", "config") // Without it, the setting can still be named.
+	number := func(setting *regexp.Regexp) (int, bool) {
+		match := setting.FindStringSubmatch(config)
+		if match == nil {
+			return 0, false
+		}
+		n, err := strconv.Atoi(match[1])
+		return n, err == nil
+	}
+	size, known := number(maxArraySize)
+	switch tasks, limited := number(maxArrayTasks); {
+	case !known:
+		return "--slurm may not exceed the cluster's MaxArraySize, which 'scontrol show config' prints"
+	case size == 0:
+		return "this cluster's MaxArraySize is 0, so it runs no job arrays; submit a job for each --shard instead"
+	case limited && tasks < size:
+		return fmt.Sprintf("this cluster's MaxArraySize is %d and its max_array_tasks is %d; give --slurm %[2]d or fewer", size, tasks)
+	}
+	return fmt.Sprintf("this cluster's MaxArraySize is %d; give --slurm %[1]d or fewer", size)
+}
+
+// passingTrouble matches Slurm's complaints that waiting may cure, unlike a wrong option.
+var passingTrouble = regexp.MustCompile(`(?i)timed out|unable to contact|temporarily|try again|connection (refused|reset)|zero bytes|` +
+	`communication|standby|inactive or drain`)
 
 // ranges writes rising numbers as in "0-3,7".
 func ranges(numbers []int) string {
@@ -83,9 +132,20 @@ type task struct {
 	state, reason string
 }
 
-// stuck reports whether the task waits for more than its turn.
-func (t task) stuck() bool {
-	return t.state == "PENDING" && !slices.Contains([]string{"None", "Priority", "Resources"}, t.reason)
+// obstacle says why the task waits for more than its turn, or nothing if it does not.
+func (t task) obstacle() string {
+	hasReason := !slices.Contains([]string{"None", "Priority", "Resources"}, t.reason)
+	switch {
+	case slices.Contains([]string{"RUNNING", "COMPLETING", "CONFIGURING"}, t.state), t.state == "PENDING" && !hasReason:
+		return ""
+	case t.state == "SPECIAL_EXIT", strings.HasSuffix(t.state, "_HOLD"), strings.Contains(strings.ToLower(t.reason), "held"):
+		return fmt.Sprintf("is waiting: %s; it is held until someone runs: scontrol release %s", t.reason, t.job)
+	case t.state == "PENDING":
+		return "is waiting: " + t.reason
+	case t.state == "SUSPENDED", t.state == "STOPPED":
+		return "is waiting: Slurm has " + strings.ToLower(t.state) + " it"
+	}
+	return ""
 }
 
 // squeue lists the user's tasks that belong to the jobs or run the script. By the

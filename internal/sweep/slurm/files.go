@@ -99,6 +99,16 @@ func (f files) ending(shard int) string {
 	return ""
 }
 
+// hasReported says whether the shard's latest attempt ran to its end.
+func (f files) hasReported(shard int) bool { return exists(f.status(shard)) }
+
+func (f files) hasLog(shard int) bool { return exists(f.log(shard)) }
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
 // explain quotes the end of a shard's log.
 func (f files) explain(shard int) string {
 	content, err := os.ReadFile(f.log(shard))
