@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -105,8 +104,7 @@ func createBeside(path string) (temp *os.File, target string, err error) {
 	if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
 		return nil, "", cannotWrite(path, err)
 	}
-	name := filepath.Join(filepath.Dir(target), fmt.Sprintf(".hitcurve-%016x.tmp", rand.Uint64()))
-	if temp, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+	if temp, err = os.OpenFile(TemporaryIn(filepath.Dir(target)), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
 		return nil, "", cannotWrite(path, err)
 	}
 	if statErr == nil {

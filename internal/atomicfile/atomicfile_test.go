@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestAFailedWriteChangesNothing(t *testing.T) {
@@ -30,6 +31,35 @@ func TestAFailedWriteChangesNothing(t *testing.T) {
 	for _, bad := range []string{filepath.Dir(path), filepath.Join(path, "below")} {
 		if err := Check(bad); err == nil || !strings.Contains(err.Error(), bad) {
 			t.Errorf("checking %s: %v", bad, err)
+		}
+	}
+}
+
+func TestOthersLeftoversAreClearedOnlyOnceOld(t *testing.T) {
+	dir := t.TempDir()
+	files := []struct {
+		name  string
+		days  int
+		stays bool
+	}{
+		{".hitcurve-0123456789abcdef.tmp", 2, false},
+		{".hitcurve-00000000-1-0123456789abcdef.tmp", 2, false},
+		{".hitcurve-00000000-999999999-0123456789abcdef.tmp", 0, true},
+		{fmt.Sprintf(".hitcurve-%s-%d-0123456789abcdef.tmp", machine(), os.Getpid()), 2, true},
+		{".hitcurve-notes.tmp", 2, true},
+	}
+	for _, f := range files {
+		path, then := filepath.Join(dir, f.name), time.Now().AddDate(0, 0, -f.days)
+		if err := errors.Join(os.WriteFile(path, nil, 0o666), os.Chtimes(path, then, then)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := Check(filepath.Join(dir, "file")); err != nil {
+		t.Fatal(err)
+	}
+	for _, f := range files {
+		if _, err := os.Stat(filepath.Join(dir, f.name)); (err == nil) != f.stays {
+			t.Errorf("%+v: %v", f, err)
 		}
 	}
 }

@@ -50,7 +50,7 @@ Ctrl-C the same command fetches only what is missing.`,
 	flags.IntVar(&o.PerHost, "per-host", 2, "requests at once to one host")
 	flags.IntVar(&o.Retries, "retries", 2, "further attempts after a time-out, a broken connection or a busy server")
 	flags.Var(parsed(&o.Timeout, units.ParseDuration, "time", "30s"), "timeout", "limit on one request, with its body")
-	flags.Var(parsed(&o.MaxWait, units.ParseDuration, "time", "1m"), "max-wait", "longest pause before a retry; a longer Retry-After fails the URL")
+	flags.Var(parsed(&o.MaxWait, units.ParseDuration, "time", "1m"), "max-wait", "longest pause before a retry; a host that asks for longer is left alone")
 	flags.Var(parsed(&o.MaxSize, units.ParseBytes, "size", "256MiB"), "max-size", "largest body, once decoded")
 	flags.StringVar(&o.UserAgent, "user-agent", "hitcurve/"+version.String(), "`name` to give servers")
 	flags.BoolVarP(&call.verbose, "verbose", "v", false, "list every URL that failed")
@@ -92,6 +92,9 @@ func (c *fetchCall) run(cmd *cobra.Command, path string) error {
 	if c.output != "-" && c.output != "/dev/stdout" {
 		if catalog, err = fetch.OpenCatalog(c.output); err != nil {
 			return err
+		}
+		if catalog.Warning != "" {
+			warn(cmd, catalog.Warning)
 		}
 		name, out = c.output, cmd.OutOrStdout()
 	}

@@ -193,7 +193,7 @@ func (f *measureFlags) execute(cmd *cobra.Command, plan *sweep.Plan, workloads [
 	}
 	var folder *results.Folder
 	if f.output != "" {
-		if folder, err = results.OpenFolder(f.output); err != nil {
+		if folder, err = openFolder(cmd, f.output); err != nil {
 			return err
 		}
 		defer folder.Close()

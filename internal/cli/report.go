@@ -75,7 +75,7 @@ func (f *reportFlags) run(cmd *cobra.Command, dirs []string) error {
 	case f.output == "-":
 		return renderReport(cmd.OutOrStdout(), set)
 	case f.savesFolder():
-		if err := saveMerged(f.output, set); err != nil {
+		if err := saveMerged(cmd, f.output, set); err != nil {
 			return err
 		}
 		return printResults(cmd, set, f.csv, f.output)
@@ -115,8 +115,8 @@ func (f *reportFlags) savesFolder() bool {
 	return filepath.Ext(f.output) == ""
 }
 
-func saveMerged(dir string, set *results.Set) error {
-	folder, err := results.OpenFolder(dir)
+func saveMerged(cmd *cobra.Command, dir string, set *results.Set) error {
+	folder, err := openFolder(cmd, dir)
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/version"
 )
 
@@ -73,6 +74,15 @@ type argumentsKey struct{}
 func arguments(cmd *cobra.Command) []string {
 	args, _ := cmd.Context().Value(argumentsKey{}).([]string)
 	return args
+}
+
+// openFolder is results.OpenFolder, and passes its warning on.
+func openFolder(cmd *cobra.Command, dir string) (*results.Folder, error) {
+	folder, err := results.OpenFolder(dir)
+	if err == nil && folder.Warning() != "" {
+		warn(cmd, folder.Warning())
+	}
+	return folder, err
 }
 
 // warn prints a warning on standard error.

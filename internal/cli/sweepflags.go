@@ -89,7 +89,7 @@ func (f *sweepFlags) execute(cmd *cobra.Command, plan *sweep.Plan) error {
 	}
 	if f.output != "" {
 		var err error
-		if opts.Folder, err = results.OpenFolder(f.output); err != nil {
+		if opts.Folder, err = openFolder(cmd, f.output); err != nil {
 			return err
 		}
 		defer opts.Folder.Close()

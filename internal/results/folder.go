@@ -10,16 +10,16 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/gofrs/flock"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/hitcurve/hitcurve/internal/atomicfile"
+	"github.com/hitcurve/hitcurve/internal/filelock"
 )
 
 // A Folder is a results folder that this process alone may write.
 type Folder struct {
 	Dir  string
-	lock *flock.Flock
+	lock *filelock.Lock
 }
 
 // A Renderer writes a set's report.
@@ -35,14 +35,13 @@ func OpenFolder(dir string) (*Folder, error) {
 	if err := refuseForeign(dir); err != nil {
 		return nil, err
 	}
-	f := &Folder{dir, flock.New(filepath.Join(dir, lockFile), flock.SetPermissions(0o666))}
-	locked, err := f.lock.TryLock()
-	if err != nil {
-		return nil, fmt.Errorf("cannot lock %s: %w; choose a folder on a file system with locks", dir, err)
-	}
-	if !locked {
+	lock, err := filelock.Acquire(filepath.Join(dir, lockFile))
+	if errors.Is(err, filelock.ErrHeld) {
 		return nil, fmt.Errorf("%s is in use by another hitcurve; wait for it to finish, or choose another folder", dir)
+	} else if err != nil {
+		return nil, fmt.Errorf("cannot lock %s: %w; choose another folder", dir, err)
 	}
+	f := &Folder{dir, lock}
 	if err := f.publish(); err != nil {
 		f.Close()
 		return nil, err
@@ -70,12 +69,18 @@ func refuseForeign(dir string) error {
 	return nil
 }
 
+// Warning says so if the folder's file system has no locks, and is otherwise empty.
+func (f *Folder) Warning() string { return f.lock.Warning(f.Dir) }
+
 // Close unlocks the folder. The lock also ends with the process.
-func (f *Folder) Close() { _ = f.lock.Unlock() }
+func (f *Folder) Close() { f.lock.Release() }
 
 // Commit replaces the folder's results, all at once or not at all. With a nil
 // render the folder gets no report.
 func (f *Folder) Commit(set *Set, render Renderer) error {
+	if f.lock.Check() != nil {
+		return fmt.Errorf("another hitcurve took %s over while this one was stalled, so nothing was replaced; run the same command again", f.Dir)
+	}
 	staging := filepath.Join(f.Dir, stagingDir)
 	if err := stage(staging, set, render); err != nil {
 		return errors.Join(err, os.RemoveAll(staging))

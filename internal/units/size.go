@@ -15,6 +15,9 @@ type Share struct {
 // ParseShare reads a percentage such as 10% or 0.5%. It may exceed 100%.
 func ParseShare(text string) (Share, error) {
 	number, unit, ok := split(text)
+	if share, bare := meantAsShare(text); bare {
+		return Share{}, fmt.Errorf("%q is not a percentage; write %v for that share", text, share)
+	}
 	if !ok || unit != "%" {
 		return Share{}, fmt.Errorf("%q is not a percentage; write it as in 10%% or 0.5%%", text)
 	}
@@ -66,8 +69,17 @@ func ParseSize(text string) (Size, error) {
 		share, err := ParseShare(text)
 		return Size{share: share}, err
 	}
+	if share, ok := meantAsShare(text); ok {
+		return Size{}, fmt.Errorf("%q is not a whole number of bytes; write %v for that share of the footprint, or add a unit such as MiB", text, share)
+	}
 	bytes, err := ParseBytes(text)
 	return Size{bytes: bytes}, err
+}
+
+// meantAsShare spots a bare fraction, such as the 0.1 that other simulators take for 10%.
+func meantAsShare(text string) (Share, bool) {
+	number, unit, ok := split(text)
+	return Share{number}, ok && unit == "" && number.Sign() > 0 && number.Cmp(big.NewRat(1, 1)) < 0
 }
 
 // ParseSizes reads capacities separated by commas.

@@ -2,6 +2,7 @@ package units
 
 import (
 	"math"
+	"strings"
 	"testing"
 	"time"
 )
@@ -65,6 +66,18 @@ func TestPrinting(t *testing.T) {
 	} {
 		if c[0] != c[1] {
 			t.Errorf("%q, want %q", c[0], c[1])
+		}
+	}
+}
+
+func TestABareFractionSuggestsItsPercentage(t *testing.T) {
+	for text, want := range map[string]string{"0.1": "write 10% ", ".005": "write 0.5% ", "1e-3": "write 0.1% "} {
+		_, asSize := ParseSizes("1MiB," + text)
+		_, asShare := ParseShare(text)
+		for _, err := range []error{asSize, asShare} {
+			if err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%s gives %v, want %q", text, err, want)
+			}
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hitcurve/hitcurve/internal/atomicfile"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
@@ -161,7 +162,7 @@ func (j *joiner) rereadable(path string) (string, error) {
 		return "", err
 	}
 	defer stream.Close()
-	file, err := os.CreateTemp("", "hitcurve-stream-")
+	file, err := os.OpenFile(atomicfile.TemporaryIn(os.TempDir()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return "", fmt.Errorf("cannot keep a copy to join: %w; set TMPDIR to a folder with room", err)
 	}
@@ -172,7 +173,7 @@ func (j *joiner) rereadable(path string) (string, error) {
 
 func (j *joiner) removeCopies() {
 	for _, path := range j.copies {
-		_ = os.Remove(path) // The system clears what is left of temporary files.
+		_ = os.Remove(path) // The next run clears what is left.
 	}
 }
 

@@ -41,11 +41,11 @@ func (g *Generator) WriteFolder(ctx context.Context, f Folder) (warnings []strin
 	if err := atomicfile.Check(filepath.Join(f.Path, name(0))); err != nil {
 		return nil, err
 	}
-	staging, err := os.MkdirTemp(f.Path, ".hitcurve-*.tmp")
-	if err != nil {
+	staging := atomicfile.TemporaryIn(f.Path)
+	if err := os.Mkdir(staging, 0o777); err != nil {
 		return nil, err
 	}
-	defer func() { _ = os.RemoveAll(staging) }() // What is left is hidden, and harmless.
+	defer func() { _ = os.RemoveAll(staging) }() // The next run clears what is left.
 	for rep := range f.Reps {
 		t, err := g.Trace(ctx, rep, f.Memory)
 		if err != nil {

@@ -15,9 +15,9 @@ import (
 	"time"
 
 	"github.com/gocarina/gocsv"
-	"github.com/gofrs/flock"
 
 	"github.com/hitcurve/hitcurve/internal/atomicfile"
+	"github.com/hitcurve/hitcurve/internal/filelock"
 )
 
 var columns = []string{"url", "size", "fetch_ms"}
@@ -48,12 +48,15 @@ func (w paddedWriter) Write(fields []string) error {
 // A Catalog is the file that pages are added to. Its earlier rows keep their
 // order and their fields, columns added by users included.
 type Catalog struct {
+	// Warning says so if the file system has no locks.
+	Warning string
+
 	header []string
 	rows   [][]string
 	rowOf  map[string]int // by identity
 	write  func(fill func(io.Writer) error) error
 	// lock is nil for a stream, which is written once.
-	lock *flock.Flock
+	lock *filelock.Lock
 }
 
 // StreamCatalog returns an empty catalog that goes to w.
@@ -66,7 +69,13 @@ func OpenCatalog(path string) (*Catalog, error) {
 	if err := atomicfile.Check(path); err != nil {
 		return nil, err
 	}
-	c := &Catalog{header: columns, write: func(fill func(io.Writer) error) error { return atomicfile.Write(path, fill) }}
+	c := &Catalog{header: columns}
+	c.write = func(fill func(io.Writer) error) error {
+		if c.lock != nil && c.lock.Check() != nil {
+			return inUse(path)
+		}
+		return atomicfile.Write(path, fill)
+	}
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return c, nil
 	}
@@ -86,32 +95,24 @@ func (c *Catalog) acquire(path string) error {
 	if err != nil {
 		target = path
 	}
-	c.lock = flock.New(filepath.Join(filepath.Dir(target), "."+filepath.Base(target)+".lock"))
-	locked, err := c.lock.TryLock()
-	if err != nil {
+	c.lock, err = filelock.Acquire(filepath.Join(filepath.Dir(target), "."+filepath.Base(target)+".lock"))
+	if errors.Is(err, filelock.ErrHeld) {
+		return inUse(path)
+	} else if err != nil {
 		return fmt.Errorf("cannot lock %s: %w; name another file with -o", path, err)
 	}
-	if locked {
-		// Its last holder may have removed the file just as we opened it.
-		held, heldErr := c.lock.Stat()
-		named, namedErr := os.Stat(c.lock.Path())
-		if heldErr == nil && namedErr == nil && os.SameFile(held, named) {
-			return nil
-		}
-		_ = c.lock.Unlock()
-	}
+	c.Warning = c.lock.Warning(path)
+	return nil
+}
+
+func inUse(path string) error {
 	return fmt.Errorf("another hitcurve fetch is writing %s; wait for it, or name another file with -o", path)
 }
 
-// Close lets other processes have the catalog. A lock file left behind does no harm.
+// Close lets other processes have the catalog.
 func (c *Catalog) Close() {
-	if c.lock == nil {
-		return
-	}
-	err := os.Remove(c.lock.Path())
-	_ = c.lock.Unlock()
-	if err != nil {
-		_ = os.Remove(c.lock.Path()) // Windows removes only closed files.
+	if c.lock != nil {
+		c.lock.Remove()
 	}
 }
 
