@@ -18,9 +18,14 @@ const (
 	exitWrongCall = 2
 )
 
-var commands = []func() *cobra.Command{
-	newRunCommand, newFetchCommand, newGenCommand, newReplayCommand, newReportCommand,
-	newInfoCommand, newConvertCommand, newPoliciesCommand, newProxyCommand, newMeasureCommand,
+// commands are in the order of the help, under its headings.
+var commands = []struct {
+	heading  string
+	builders []func() *cobra.Command
+}{
+	{"Get an answer", []func() *cobra.Command{newReplayCommand, newRunCommand, newReportCommand, newPoliciesCommand}},
+	{"Inspect or make traces", []func() *cobra.Command{newInfoCommand, newConvertCommand, newGenCommand, newFetchCommand}},
+	{"Time a live cache", []func() *cobra.Command{newMeasureCommand, newProxyCommand}},
 }
 
 // A usageError is a wrong call, as opposed to a job that failed.
@@ -31,23 +36,30 @@ func (e usageError) Unwrap() error { return e.error }
 // Run executes one command line and returns its exit code.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := &cobra.Command{
-		Use:           "hitcurve",
-		Short:         "Find which cache eviction policy and size to use, and what they do to latency",
+		Use:   "hitcurve",
+		Short: "Find which cache eviction policy and size to use, and what they do to latency",
+		Example: `  hitcurve run tour                    # needs no files, and writes out/tour/report.html
+  hitcurve replay access.log -o out    # your own log`,
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	// Whatever fails before a command's job starts is a wrong call.
 	started := false
-	for _, build := range commands {
-		command := build()
-		job := command.RunE
-		command.RunE = func(cmd *cobra.Command, args []string) error {
-			started = true
-			return job(cmd, args)
+	for _, group := range commands {
+		root.AddGroup(&cobra.Group{ID: group.heading, Title: group.heading + ":"})
+		for _, build := range group.builders {
+			command := build()
+			job := command.RunE
+			command.RunE = func(cmd *cobra.Command, args []string) error {
+				started = true
+				return job(cmd, args)
+			}
+			command.GroupID = group.heading
+			root.AddCommand(command)
 		}
-		root.AddCommand(command)
 	}
+	groupHelp(root)
 	root.SetArgs(append([]string{}, args...)) // Given nil, cobra would read os.Args.
 	root.SetIn(stdin)
 	root.SetOut(stdout)

@@ -31,6 +31,9 @@ func readFiles(patterns ...string) ([]file, error) {
 			return nil, err
 		}
 		for _, name := range names {
+			if info, err := os.Stat(name); err == nil && info.IsDir() {
+				continue
+			}
 			content, err := os.ReadFile(name)
 			if err != nil {
 				return nil, err

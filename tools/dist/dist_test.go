@@ -8,6 +8,8 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -45,6 +47,39 @@ func TestZipKeepsContent(t *testing.T) {
 	if page, err := fs.ReadFile(archive, "top/docs/a.md"); string(page) != "page" {
 		t.Errorf("got %q, %v", page, err)
 	}
+}
+
+func TestNoLinkIsDeadInAnArchive(t *testing.T) {
+	t.Chdir("../..")
+	files, err := readManual()
+	if err != nil {
+		t.Fatal(err)
+	}
+	archive, checked := inFolder("top", files), 0
+	for _, page := range files {
+		for _, link := range linksOf(page) {
+			checked++
+			target, _ := fs.ReadFile(archive, "top/"+link.path) // A folder has no headings.
+			if _, err := fs.Stat(archive, "top/"+link.path); err != nil {
+				t.Errorf("%s: %v", page.name, err)
+			} else if link.anchor != "" && !slices.Contains(anchorsOf(target), link.anchor) {
+				t.Errorf("%s: %s has no heading #%s", page.name, link.path, link.anchor)
+			}
+		}
+	}
+	if checked < 30 {
+		t.Errorf("only %d links were found", checked)
+	}
+}
+
+// anchorsOf names a page's headings as GitHub does.
+func anchorsOf(page []byte) []string {
+	punctuation := regexp.MustCompile(`[^\pL\pN_ -]`)
+	var anchors []string
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllSubmatch(fencedCode.ReplaceAll(page, nil), -1) {
+		anchors = append(anchors, strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(string(heading[1])), ""), " ", "-"))
+	}
+	return anchors
 }
 
 // A dependency without a licence fails here, and not on the day of a release.

@@ -67,7 +67,7 @@ func (r release) write(platform string) (name string, sum []byte, err error) {
 	if err != nil {
 		return "", nil, err
 	}
-	files, err := readFiles("README.md", "LICENSE*", "docs/*.*", "docs/*/*.*", "internal/live/proxy/*.thrift", "internal/live/proxy/testdata/client.py")
+	files, err := readManual()
 	if err != nil {
 		return "", nil, err
 	}
