@@ -3,6 +3,7 @@ package packed
 import (
 	"cmp"
 	"slices"
+	"sync"
 )
 
 // A Builder assembles a trace from keys and requests. It interns and packs on
@@ -12,6 +13,8 @@ type Builder struct {
 	columns    Columns
 	batch      *Batch
 	full, free chan *Batch
+	interned   chan *Batch
+	interning  sync.WaitGroup // the batches that are still to get their ids
 	err        error
 	interner   Interner
 	writer     *Writer
@@ -47,9 +50,9 @@ func NewBuilder(columns Columns, memory int64) *Builder {
 	for range batchesInFlight - 1 {
 		b.free <- new(Batch)
 	}
-	interned := make(chan *Batch, batchesInFlight)
-	go b.intern(interned)
-	go b.pack(interned)
+	b.interned = make(chan *Batch, batchesInFlight)
+	go b.intern(b.interned)
+	go b.pack(b.interned)
 	return b
 }
 
@@ -57,10 +60,20 @@ func NewBuilder(columns Columns, memory int64) *Builder {
 // Appending to it directly is quicker than Add. It is valid until the builder's next call.
 func (b *Builder) Open(textKeys bool) *Batch {
 	numbers, texts := len(b.batch.Numbers), b.batch.Text.Len()
-	if textKeys && numbers > 0 || !textKeys && texts > 0 || numbers+texts >= batchLen || len(b.batch.Text.text) > batchTextBytes {
+	if textKeys && numbers > 0 || !textKeys && texts > 0 || numbers+texts >= batchLen || len(b.batch.Text.text) > batchTextBytes || len(b.batch.IDs) > 0 {
 		b.send()
 	}
 	return b.batch
+}
+
+// OpenNumbered is Open for a caller who needs the keys' ids at once. It gets
+// them from the interner, and appends them to the block with the other columns.
+func (b *Builder) OpenNumbered() (*Interner, *Block) {
+	if len(b.batch.Numbers)+b.batch.Text.Len() > 0 || len(b.batch.IDs) >= BlockLen {
+		b.send()
+	}
+	b.interning.Wait()
+	return &b.interner, &b.batch.Block
 }
 
 // Add appends a request. The key is copied.
@@ -83,10 +96,20 @@ func (b *Builder) Err() error { return b.err }
 func (b *Builder) send() {
 	next := <-b.free
 	next.growLike(b.batch)
-	b.full <- b.batch
+	b.handOver()
 	if b.batch = next; b.err == nil {
 		b.err = next.err
 	}
+}
+
+func (b *Builder) handOver() {
+	if len(b.batch.IDs) > 0 {
+		b.batch.ids = b.interner.Len()
+		b.interned <- b.batch
+		return
+	}
+	b.interning.Add(1)
+	b.full <- b.batch
 }
 
 // growLike gives a new batch its storage at once, and not by many doublings.
@@ -113,6 +136,7 @@ func (b *Builder) intern(interned chan<- *Batch) {
 		}
 		next.ids, next.err = b.interner.Len(), err
 		interned <- next
+		b.interning.Done()
 	}
 }
 
@@ -131,7 +155,7 @@ func (b *Builder) pack(interned <-chan *Batch) {
 
 // Finish returns the trace, which may be empty.
 func (b *Builder) Finish() (*Trace, error) {
-	b.full <- b.batch
+	b.handOver()
 	b.Abandon()
 	if b.err != nil {
 		return nil, b.err

@@ -19,8 +19,17 @@ func tagOf(hash uint64, length int) uint32 {
 	return uint32(hash)&^longKey | tagPresent | uint32(min(length, longKey))
 }
 
+// NoID is what TextFrom gives an optional key that has not been seen.
+const NoID = math.MaxUint32
+
 // Text sets ids[i] to the id of the i-th key.
 func (in *Interner) Text(ids []uint32, keys *TextKeys) error {
+	return in.TextFrom(ids[:keys.Len()], keys, 0, nil)
+}
+
+// TextFrom is Text for as many keys as there are ids, from a given one on. A key
+// that optional marks, by its place among all the keys, is looked up but not added.
+func (in *Interner) TextFrom(ids []uint32, keys *TextKeys, from int, optional []bool) error {
 	if !in.isText {
 		earlier := asText(in.numbers)
 		*in = Interner{isText: true}
@@ -28,12 +37,12 @@ func (in *Interner) Text(ids []uint32, keys *TextKeys) error {
 			return err
 		}
 	}
-	if err := in.reserve(keys.Len()); err != nil {
+	if err := in.reserve(len(ids)); err != nil {
 		return err
 	}
-	in.text.text, in.text.ends = withRoom(in.text.text, len(keys.text)), withRoom(in.text.ends, keys.Len())
-	for first := 0; first < keys.Len(); first += touchSpan {
-		in.textSpan(ids[first:min(first+touchSpan, keys.Len())], keys, first)
+	in.text.text, in.text.ends = withRoom(in.text.text, len(keys.text)), withRoom(in.text.ends, len(ids))
+	for first := 0; first < len(ids); first += touchSpan {
+		in.textSpan(ids[first:min(first+touchSpan, len(ids))], keys, from+first, optional)
 	}
 	return nil
 }
@@ -47,7 +56,7 @@ func (in *Interner) hashSpan(keys *TextKeys, first int, tags *[touchSpan]uint32,
 	}
 }
 
-func (in *Interner) textSpan(ids []uint32, keys *TextKeys, first int) {
+func (in *Interner) textSpan(ids []uint32, keys *TextKeys, first int, optional []bool) {
 	var tags, homes [touchSpan]uint32
 	var found [touchSpan]slot
 	in.hashSpan(keys, first, &tags, homes[:len(ids)])
@@ -72,7 +81,7 @@ func (in *Interner) textSpan(ids []uint32, keys *TextKeys, first int) {
 		}
 	}
 	for _, i := range left.all() {
-		ids[i] = in.idOfText(keys.At(uint32(first+int(i))), tags[i], homes[i])
+		ids[i] = in.idOfText(keys.At(uint32(first+int(i))), tags[i], homes[i], len(optional) > 0 && optional[first+int(i)])
 	}
 }
 
@@ -84,12 +93,15 @@ func (in *Interner) keyIn(s slot) []byte {
 }
 
 // idOfText needs room for one more key.
-func (in *Interner) idOfText(key []byte, tag, at uint32) uint32 {
+func (in *Interner) idOfText(key []byte, tag, at uint32, optional bool) uint32 {
 	for s := in.slots[at]; s.idPlusOne != 0; s = in.slots[at] {
 		if s.low == tag && string(in.keyIn(s)) == string(key) {
 			return s.idPlusOne - 1
 		}
 		at = in.after(at)
+	}
+	if optional {
+		return NoID
 	}
 	in.text.Add(key)
 	id := uint32(in.text.Len() - 1)

@@ -35,6 +35,9 @@ func (k *TextKeys) Add(key []byte) {
 	k.ends = append(k.ends, len(k.text))
 }
 
+// Clear drops the keys, keeping their storage.
+func (k *TextKeys) Clear() { k.text, k.ends = k.text[:0], k.ends[:0] }
+
 // At returns the id's key, which must not be changed.
 func (k *TextKeys) At(id uint32) []byte { return k.text[k.start(id):k.ends[id]] }
 
