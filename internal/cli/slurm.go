@@ -39,7 +39,7 @@ func (f *slurmFlags) check(cmd *cobra.Command, output string) error {
 		return nil
 	}
 	if _, err := results.ParseShard(fmt.Sprint("0/", f.shards)); err != nil {
-		return fmt.Errorf("--slurm %d is too many shards; most clusters allow 1000", f.shards)
+		return fmt.Errorf("--slurm %d is too many shards; the MaxArraySize of most clusters is 1001", f.shards)
 	}
 	switch {
 	case flags.Changed("shard"):
