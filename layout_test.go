@@ -17,7 +17,7 @@ const module = "github.com/hitcurve/hitcurve"
 // layers lists the folders of the module from the ground up. A package may
 // import from its own layer and from earlier ones.
 var layers = [][]string{
-	{"internal/units", "internal/spec", "internal/atomicfile", "internal/filelock", "internal/version", "internal/reference", "traces"},
+	{"internal/units", "internal/spec", "internal/atomicfile", "internal/filelock", "internal/version", "internal/prefetch", "internal/reference", "traces"},
 	{"internal/packed"},
 	{"internal/results"},
 	{"internal/input"},

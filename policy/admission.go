@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/hitcurve/hitcurve/internal/spec/admission"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
 
 // filter puts admission rules in front of a policy: by size, then by the number
@@ -20,46 +21,44 @@ type filter struct {
 	admitter   Admitter
 	observer   MissObserver
 	rememberer Rememberer
+	prefetcher Prefetcher
 
-	history queues[uint32] // requests for each uncached key; empty unless they matter
-	counted int            // keys in the history
-	cached  int
+	history history // empty unless requests matter
+	cached  int64
 	source  rand.PCG
 }
 
-// The history holds this many keys, and so many more for each cached object.
-const (
-	filterHistoryBase      = 1 << 16
-	filterHistoryPerObject = 4
-)
-
-func newFilter(inner Policy, rules admission.Rules) *filter {
-	f := &filter{Policy: inner, rules: rules}
+func newFilter(inner Policy, rules admission.Rules) Policy {
+	f := filter{Policy: inner, rules: rules}
 	f.admitter, _ = inner.(Admitter)
 	f.observer, _ = inner.(MissObserver)
 	f.rememberer, _ = inner.(Rememberer)
-	return f
+	f.prefetcher, _ = inner.(Prefetcher)
+	if books, ok := inner.(Bookkeeper); ok {
+		return &bookkeepingFilter{filter: f, Bookkeeper: books}
+	}
+	return &f
 }
 
 func (f *filter) counts() bool { return f.rules.After > 1 }
 
 func (f *filter) Reset(setup Setup) {
 	f.Policy.Reset(setup)
-	f.history.reset(1)
-	f.counted, f.cached = 0, 0
+	f.history.reset()
+	f.cached = 0
 	f.source.Seed(setup.Seed, 0x61646d6974) // "admit", apart from the policy's own draws
 }
 
 func (f *filter) Grow(count int) {
 	f.Policy.Grow(count)
 	if f.counts() {
-		f.history.grow(count)
+		f.history.Grow(count)
 	}
 }
 
 func (f *filter) Prefetch(ids []ID) {
-	if inner, ok := f.Policy.(interface{ Prefetch([]ID) }); ok {
-		inner.Prefetch(ids)
+	if f.prefetcher != nil {
+		f.prefetcher.Prefetch(ids)
 	}
 	if f.counts() {
 		f.history.Prefetch(ids)
@@ -70,46 +69,35 @@ func (f *filter) Miss(id ID, size int64) {
 	if f.observer != nil {
 		f.observer.Miss(id, size)
 	}
-	if !f.counts() {
-		return
-	}
-	requests := min(f.forget(id)+1, f.rules.After)
-	*f.history.state(id) = requests
-	f.history.push(0, id)
-	f.counted++
-	for f.counted > filterHistoryBase+filterHistoryPerObject*f.cached {
-		f.forget(f.history.oldest(0))
+	f.count(id)
+}
+
+func (f *filter) count(id ID) {
+	if f.counts() {
+		f.history.addIf(1, id, f.history.drop(id)+1, f.cached)
 	}
 }
 
-// forget drops an id from the history, if it is there, and returns its requests.
-func (f *filter) forget(id ID) uint32 {
-	requests := *f.history.state(id)
-	if requests > 0 {
-		*f.history.state(id) = 0
-		f.history.unlink(id)
-		f.counted--
-	}
-	return requests
+func (f *filter) passes(id ID, size int64) bool {
+	return size <= f.rules.Size &&
+		(!f.counts() || f.history.requests(id) >= int64(f.rules.After)) &&
+		(!f.rules.Drawn || float64(f.source.Uint64()>>11) < f.rules.Chance*(1<<53))
 }
 
+// Admit asks the policy last, because Insert must follow its yes.
 func (f *filter) Admit(id ID, size int64) bool {
-	switch {
-	case size > f.rules.Size,
-		f.counts() && *f.history.state(id) < f.rules.After,
-		f.rules.Drawn && float64(f.source.Uint64()>>11) >= f.rules.Chance*(1<<53):
-		return false
-	}
-	// The policy is asked last, because Insert must follow its yes.
-	return f.admitter == nil || f.admitter.Admit(id, size)
+	return f.passes(id, size) && (f.admitter == nil || f.admitter.Admit(id, size))
 }
 
 func (f *filter) Insert(id ID, size int64) {
-	if f.counts() {
-		f.forget(id)
-	}
-	f.cached++
+	f.noteEntry(id)
 	f.Policy.Insert(id, size)
+}
+
+func (f *filter) noteEntry(id ID) {
+	if f.cached++; f.counts() {
+		f.history.drop(id)
+	}
 }
 
 func (f *filter) Evict(incoming int64) ID {
@@ -123,5 +111,39 @@ func (f *filter) Remove(id ID) {
 }
 
 func (f *filter) Remembers(id ID) bool {
-	return f.counts() && *f.history.state(id) > 0 || f.rememberer != nil && f.rememberer.Remembers(id)
+	return f.counts() && f.history.holds(id) || f.rememberer != nil && f.rememberer.Remembers(id)
+}
+
+// A bookkeepingFilter is the filter in front of a Bookkeeper. It declines an object by holding back its Arrival.
+type bookkeepingFilter struct {
+	filter
+	Bookkeeper
+	capacity  int64
+	evictions int64 // already taken off cached
+}
+
+func (f *bookkeepingFilter) Reset(setup Setup) {
+	f.filter.Reset(setup)
+	f.capacity, f.evictions = setup.Capacity, 0
+}
+
+func (f *bookkeepingFilter) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+	if f.counts() && !f.history.mayHold(id) { // It is a hit, or a first request, which cannot pass.
+		hit, _ = f.Bookkeeper.Request(id, size, stages&Lookup)
+		f.history.addIf(uint8(stages&Lookup)&^container.Bit(hit), id, 1, f.cached)
+		return hit, false
+	}
+	if stages&Lookup != 0 {
+		f.count(id)
+	}
+	// A hit must not use up a draw.
+	if stages&Arrival != 0 && (size > f.capacity || f.rules.Drawn && f.Cached(id) || !f.passes(id, size)) {
+		stages &^= Arrival
+	}
+	if hit, entered = f.Bookkeeper.Request(id, size, stages); f.counts() && entered {
+		f.noteEntry(id)
+		evictions := f.Evictions()
+		f.cached, f.evictions = f.cached-(evictions-f.evictions), evictions
+	}
+	return hit, entered
 }

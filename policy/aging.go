@@ -1,16 +1,20 @@
 package policy
 
-import "math"
+import (
+	"math"
+
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // aging is a ranking in the manner of GreedyDual: a priority is the object's worth
 // plus the latest victim's priority, so that unused objects sink in time.
 type aging[T any] struct {
-	ranking[T]
+	container.Ranking[T]
 	age float64
 }
 
-func (a *aging[T]) Reset(setup Setup) {
-	a.ranking.Reset(setup)
+func (a *aging[T]) Reset(Setup) {
+	a.Ranking.Reset()
 	a.age = 0
 }
 
@@ -22,7 +26,7 @@ func (a *aging[T]) priority(worth float64) uint64 {
 }
 
 func (a *aging[T]) Evict(int64) ID {
-	id, priority := a.takeLowest()
+	id, priority := a.TakeLowest()
 	a.age = math.Float64frombits(priority)
 	return id
 }

@@ -1,6 +1,6 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/bulk"
+import "github.com/hitcurve/hitcurve/policy/internal/container"
 
 // arc divides the cache between objects requested once (T1) and objects requested
 // again (T2), each in LRU order and followed by the ghosts of its victims (B1, B2).
@@ -10,7 +10,7 @@ import "github.com/hitcurve/hitcurve/policy/internal/bulk"
 // Megiddo and Modha, "ARC: A Self-Tuning, Low Overhead Replacement Cache", FAST 2003.
 // At unit size this is the paper's figure 4, with a real-valued target. Otherwise:
 //
-//   - Lists and the target are measured in bytes (see [scale]), and the paper's step
+//   - Lists and the target are measured in bytes (see [container.Scale]), and the paper's step
 //     is multiplied by the size of the ghost that was requested.
 //   - A ghost is looked up when its object is admitted, whatever its size is now.
 //   - Ghosts are trimmed after each insertion: B1 until T1 and B1 fit the capacity,
@@ -19,8 +19,8 @@ import "github.com/hitcurve/hitcurve/policy/internal/bulk"
 //   - When T2 is empty the victim comes from T1, whatever the target.
 type arc struct {
 	adaptiveLists
-	bulk.ARC
-	origin queue // the ghost list of the object being admitted, or arcT1 for none
+	books
+	origin arcOrigin // of the object being admitted
 }
 
 func init() {
@@ -31,68 +31,68 @@ func init() {
 	})
 }
 
-func (a *arc) Hit(id ID)                { a.move(arcT2, id) }
-func (a *arc) Insert(id ID, size int64) { a.enter(id, size, a.origin) }
+func (a *arc) Reset(setup Setup) {
+	a.adaptiveLists.Reset(setup)
+	a.open(setup.Capacity)
+	a.origin = arcNew
+}
+
+func (a *arc) Hit(id ID)      { a.Request(id, a.sizeOf(id), Lookup) }
+func (a *arc) Evict(int64) ID { return victimOf(a.evict(0)) }
+func (a *arc) Remove(id ID)   { a.refund(a.drop(id)) }
 
 func (a *arc) Admit(id ID, _ int64) bool {
 	a.origin = a.recall(id)
 	return true
 }
 
-func (a *arc) Evict(int64) ID {
-	t1 := float64(a.total[arcT1])
-	if a.empty(arcT2) || t1 > a.target || t1 == a.target && t1 > 0 && a.origin == arcB2 {
-		return a.moveOldest(arcT1, arcB1)
-	}
-	return a.moveOldest(arcT2, arcB2)
+func (a *arc) Insert(id ID, size int64) {
+	a.enter(id, size, a.origin)
+	a.origin = arcNew
 }
 
-// adaptiveLists is what arc and car share: the four lists and the target.
-type adaptiveLists struct {
-	segments
-	target float64 // the papers' p
+func (a *arc) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+	a.reserve()
+	place, from := a.Find(id)
+	tape := &a.TapePair[from]
+	hit = place >= tape.Head
+	again := container.Bit(hit)
+	enters := a.charge(again, size, stages)
+	if tape.IsGhost(place) && enters != 0 {
+		a.Admit(id, size)
+		if a.free < 0 {
+			_, a.free = a.evict(a.free)
+		}
+		a.Insert(id, size)
+		return false, true
+	}
+	// A hit moves its object to the end of T2, and a new object joins T1.
+	weight := a.Weigh(size)
+	*tape.MarkIf(again, place) = container.Struck
+	a.cached[from] -= container.If(again, weight)
+	if a.free < 0 {
+		_, a.free = a.evict(a.free)
+	}
+	a.TapePair[again].AppendIf(again|enters, id, size)
+	a.cached[again] += container.If(again|enters, weight)
+	a.trim()
+	return hit, enters != 0
 }
 
-const (
-	arcT1 queue = iota
-	arcT2
-	arcB1
-	arcB2
-	arcLists = iota
-)
-
-func (a *adaptiveLists) Reset(setup Setup) {
-	a.reset(arcLists, setup.Capacity)
-	a.target = 0
-}
-
-func (a *adaptiveLists) Remembers(id ID) bool { return a.holds(id) }
-
-// recall drops an uncached object's ghost and adapts the target. It returns the
-// list that held the ghost, or arcT1 if there was none.
-func (a *adaptiveLists) recall(id ID) queue {
-	ghost := a.place(id)
-	if ghost == 0 {
-		return arcT1
+func (a *arc) evict(free int64) (ID, int64) {
+	// T1 gives the victim while it is above the target, or at it if the request was for a ghost in B2.
+	most := int64(a.target)
+	if a.origin == arcFromB2 && most > 0 && float64(most) == a.target {
+		most--
 	}
-	b1, b2, weight := float64(a.total[arcB1]), float64(a.total[arcB2]), float64(ghost.weight())
-	// The conversions keep a fused multiply-add from rounding differently on some processors.
-	if ghost.segment() == arcB1 {
-		a.target = min(a.target+float64(weight*max(b2/b1, 1)), float64(a.capacity))
-	} else {
-		a.target = max(a.target-float64(weight*max(b1/b2, 1)), 0)
+	for evicted := int64(0); ; {
+		from := container.Bit(a.cached[arcRecent] <= most) & container.Bit(a.cached[arcFrequent] != 0)
+		id, size, mark := a.TapePair[from].Pop()
+		a.haunt(from, container.If(mark, a.Weigh(size)))
+		evicted += int64(mark) // 0 if struck, else 1
+		if free += container.If(mark, size); free >= 0 && evicted > 0 {
+			a.evictions += evicted
+			return id, free
+		}
 	}
-	a.drop(id)
-	return ghost.segment()
-}
-
-// enter adds an object, given what recall returned for it, and trims the ghosts.
-func (a *adaptiveLists) enter(id ID, size int64, origin queue) {
-	to := arcT2
-	if origin == arcT1 {
-		to = arcT1
-	}
-	a.add(to, id, a.weigh(size))
-	a.shave(arcB1, a.capacity-a.total[arcT1])
-	a.shave(arcB2, 2*a.capacity-a.total[arcT1]-a.total[arcB1]-a.total[arcT2])
 }

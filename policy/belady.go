@@ -1,6 +1,10 @@
 package policy
 
-import "math"
+import (
+	"math"
+
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // belady evicts the object whose next hit is farthest away. No policy that admits
 // every object has more hits when sizes are equal. With unequal sizes it is only a
@@ -13,9 +17,9 @@ import "math"
 //   - Among objects that will never be hit, the least recently used goes.
 //   - It admits every object, even one that will never be hit.
 type belady struct {
-	ranking[struct{}]                  // objects that will be hit
-	spent             queues[struct{}] // the others, which are most victims and need no heap
-	nextHit           func(ID) int64
+	container.Ranking[struct{}]                            // objects that will be hit
+	spent                       container.Queues[struct{}] // the others, which are most victims and need no heap
+	nextHit                     func(ID) int64
 }
 
 func init() {
@@ -28,14 +32,14 @@ func init() {
 }
 
 func (b *belady) Reset(setup Setup) {
-	b.ranking.Reset(setup)
-	b.spent.reset(1)
+	b.Ranking.Reset()
+	b.spent.Reset(1)
 	b.nextHit = setup.NextHit
 }
 
 func (b *belady) Grow(count int) {
-	b.ranking.Grow(count)
-	b.spent.grow(count)
+	b.Ranking.Grow(count)
+	b.spent.Grow(count)
 }
 
 func (b *belady) Hit(id ID) {
@@ -45,24 +49,24 @@ func (b *belady) Hit(id ID) {
 
 func (b *belady) Insert(id ID, _ int64) {
 	if next := b.nextHit(id); next == math.MaxInt64 {
-		b.spent.push(0, id)
+		b.spent.Push(0, id)
 	} else {
-		b.enter(id, ^uint64(next))
+		b.Enter(id, ^uint64(next))
 	}
 }
 
 func (b *belady) Remove(id ID) {
-	if b.ranked(id) {
-		b.ranking.Remove(id)
+	if b.Ranked(id) {
+		b.Ranking.Remove(id)
 	} else {
-		b.spent.unlink(id)
+		b.spent.Unlink(id)
 	}
 }
 
 func (b *belady) Evict(int64) ID {
-	if !b.spent.empty(0) {
-		return b.spent.pop(0)
+	if !b.spent.Empty(0) {
+		return b.spent.Pop(0)
 	}
-	id, _ := b.takeLowest()
+	id, _ := b.TakeLowest()
 	return id
 }

@@ -1,5 +1,7 @@
 package policy
 
+import "github.com/hitcurve/hitcurve/policy/internal/container"
+
 // car is [arc] with a clock in place of each LRU list, so that a hit only sets a bit.
 // An object that reaches a hand with its bit set loses the bit and goes to the back of T2.
 //
@@ -8,7 +10,7 @@ package policy
 // after evicting. Sizes, ghosts and an empty T2 are treated as in arc.
 type car struct {
 	adaptiveLists
-	wholeCache
+	books
 }
 
 func init() {
@@ -19,22 +21,51 @@ func init() {
 	})
 }
 
-func (c *car) BulkReset(capacity int64, ids int) {
-	c.standIn(c, &c.segments, arcB1, capacity, ids)
+func (c *car) Reset(setup Setup) {
+	c.adaptiveLists.Reset(setup)
+	c.open(setup.Capacity)
 }
 
-func (c *car) Hit(id ID)                { c.mark(id) }
+func (c *car) Hit(id ID)                { c.Request(id, 0, Lookup) }
 func (c *car) Insert(id ID, size int64) { c.enter(id, size, c.recall(id)) }
+func (c *car) Evict(int64) ID           { return victimOf(c.evict(0)) }
+func (c *car) Remove(id ID)             { c.refund(c.drop(id)) }
 
-func (c *car) Evict(int64) ID {
+func (c *car) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+	place, which := c.Find(id)
+	tape := &c.TapePair[which]
+	hit = place >= tape.Head
+	*tape.MarkIf(container.Bit(hit), place) = visited
+	if c.charge(container.Bit(hit), size, stages) == 0 {
+		return hit, false
+	}
+	if c.free < 0 {
+		_, c.free = c.evict(c.free)
+	}
+	c.Insert(id, size)
+	return false, true
+}
+
+func (c *car) evict(free int64) (ID, int64) {
 	for {
-		hand, ghosts := arcT2, arcB2
-		if c.empty(arcT2) || !c.empty(arcT1) && float64(c.total[arcT1]) >= c.target {
-			hand, ghosts = arcT1, arcB1
+		c.reserve()
+		hand := uint8(arcFrequent)
+		if recent := c.cached[arcRecent]; c.cached[arcFrequent] == 0 || recent > 0 && float64(recent) >= c.target {
+			hand = arcRecent
 		}
-		if !c.place(c.oldest(hand)).marked() {
-			return c.moveOldest(hand, ghosts)
+		tape := &c.TapePair[hand]
+		switch id, size, mark := tape.Pop(); mark {
+		case visited:
+			*tape.Mark(tape.Head - 1) = container.Struck
+			c.TapePair[arcFrequent].AppendIf(1, id, size)
+			c.cached[hand] -= c.Weigh(size)
+			c.cached[arcFrequent] += c.Weigh(size)
+		case container.Fresh:
+			c.haunt(hand, c.Weigh(size))
+			c.evictions++
+			if free += size; free >= 0 {
+				return id, free
+			}
 		}
-		c.moveOldest(hand, arcT2)
 	}
 }

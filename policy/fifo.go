@@ -1,12 +1,9 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/bulk"
+import "github.com/hitcurve/hitcurve/policy/internal/container"
 
 // fifo evicts the earliest inserted object. Hits change nothing.
-type fifo struct {
-	oneQueue[struct{}]
-	bulk.FIFO
-}
+type fifo struct{ oneTape }
 
 func init() {
 	Register(Definition{
@@ -16,5 +13,15 @@ func init() {
 	})
 }
 
-func (f *fifo) Hit(ID)         {}
-func (f *fifo) Evict(int64) ID { return f.pop(0) }
+func (f *fifo) Hit(ID) {}
+
+func (f *fifo) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+	f.Reserve()
+	hit = f.Cached(id)
+	enters := f.charge(container.Bit(hit), size, stages)
+	if f.free < 0 {
+		_, f.free = f.evict(f.free)
+	}
+	f.AppendIf(enters, id, size)
+	return hit, enters != 0
+}

@@ -26,13 +26,13 @@ func init() {
 }
 
 func (g *gdsf) Insert(id ID, size int64) {
-	object := g.state(id)
+	object := g.State(id)
 	*object = gdsfObject{count: 1, size: float64(max(size, 1))}
-	g.enter(id, g.priority(object.worth()))
+	g.Enter(id, g.priority(object.worth()))
 }
 
 func (g *gdsf) Hit(id ID) {
-	object := g.state(id)
+	object := g.State(id)
 	object.count++
-	g.raise(id, g.priority(object.worth()))
+	g.Raise(id, g.priority(object.worth()))
 }

@@ -27,13 +27,13 @@ func (g *greedyDual) Reset(setup Setup) {
 	g.missCost = setup.MissCost
 }
 
-func (g *greedyDual) Hit(id ID) { g.raise(id, g.priority(*g.state(id))) }
+func (g *greedyDual) Hit(id ID) { g.Raise(id, g.priority(*g.State(id))) }
 
 func (g *greedyDual) Insert(id ID, size int64) {
 	worth := 0.0
 	if cost := g.missCost(id, size); cost > 0 {
 		worth = cost / float64(max(size, 1))
 	}
-	*g.state(id) = worth
-	g.enter(id, g.priority(worth))
+	*g.State(id) = worth
+	g.Enter(id, g.priority(worth))
 }

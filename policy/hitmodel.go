@@ -3,6 +3,8 @@ package policy
 import (
 	"math"
 	"math/bits"
+
+	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
 
 // A hitModel predicts hits per unit of time for [lhd], by an object's class and age.
@@ -60,7 +62,7 @@ func (m *hitModel) cover(age int64) {
 			m.densities = append(m.densities, guess*hitBonus)
 		}
 	}
-	m.counts = grown(m.counts, len(m.densities))
+	m.counts = container.Grown(m.counts, len(m.densities))
 }
 
 // update sets each density to the hits of the stays that reached its age, over the

@@ -1,6 +1,10 @@
 package policy
 
-import "math"
+import (
+	"math"
+
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // hyperbolic evicts, of a random sample, the object with the fewest requests per
 // unit of time since it entered the cache. Priorities fall at different rates, so
@@ -15,7 +19,7 @@ import "math"
 // the OLTP trace it gets up to 1.2 points fewer hits, and the gap stays both with
 // samples of 512 and with samples of 1, where the policy should equal random.
 type hyperbolic struct {
-	sampler[hyperbolicEntry]
+	container.Sampler[hyperbolicEntry]
 	perByte bool
 	clock   int64
 }
@@ -36,18 +40,18 @@ func init() {
 		},
 		Randomised: true,
 		New: func(args Args) Policy {
-			return &hyperbolic{sampler: newSampler[hyperbolicEntry](args), perByte: args["per-byte"] == 1}
+			return &hyperbolic{Sampler: container.NewSampler[hyperbolicEntry](int(args["samples"])), perByte: args["per-byte"] == 1}
 		},
 	})
 }
 
 func (h *hyperbolic) Reset(setup Setup) {
-	h.reset(setup.Seed)
+	h.Sampler.Reset(setup.Seed)
 	h.clock = 0
 }
 
 func (h *hyperbolic) Hit(id ID) {
-	if entry := h.entry(id); entry.requests < math.MaxUint32 {
+	if entry := h.Entry(id); entry.requests < math.MaxUint32 {
 		entry.requests++
 	}
 	h.clock++
@@ -58,15 +62,19 @@ func (h *hyperbolic) Insert(id ID, size int64) {
 	if h.perByte {
 		entry.size = float32(max(size, 1))
 	}
-	h.add(id, entry)
+	h.Add(id, entry)
 	h.clock++
 }
 
 func (h *hyperbolic) Evict(int64) ID {
-	lowest, entries, now := noCandidate, h.entries, h.clock
-	for _, at := range h.sample() {
+	lowest, entries, now := container.NoCandidate, h.Entries, h.clock
+	for _, at := range h.Sample() {
 		entry := &entries[at]
-		lowest = min(lowest, newCandidate(float32(entry.requests)/(float32(now-entry.entered)*entry.size), at))
+		lowest = min(lowest, container.NewCandidate(float32(entry.requests)/(float32(now-entry.entered)*entry.size), at))
 	}
-	return h.take(lowest.index())
+	return h.Take(lowest.Index())
+}
+
+func samplesParam(usual float64) Param {
+	return Param{Name: "samples", Summary: "objects compared for each eviction", Default: usual, Min: 1, Max: 1024, Whole: true}
 }

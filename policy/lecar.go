@@ -3,6 +3,8 @@ package policy
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
 
 // leCaR lets two experts, LRU and LFU, each name a victim, and follows one by
@@ -19,13 +21,12 @@ import (
 //     libCacheSim agrees at unit size. With larger objects it behaves as if regret
 //     never faded, which can be worth several points; discount=1 does the same.
 type leCaR struct {
-	segments          // whose notes hold an object's hits, or the clock when a ghost left
-	byCount  segments // the cached objects again, by their hits
-	wholeCache
-	rate         float64
-	logDiscount  float64
-	historyShare float64
-	historyLimit int64
+	container.Segments                    // whose notes hold an object's hits, or the clock when a ghost left
+	byCount            container.Segments // the cached objects again, by their hits
+	rate               float64
+	logDiscount        float64
+	historyShare       float64
+	historyLimit       int64
 
 	logOdds   float64 // of following LRU; unlike a weight, it cannot stick at 0
 	lruChance float64
@@ -35,7 +36,7 @@ type leCaR struct {
 }
 
 const (
-	leCaRCached queue = iota
+	leCaRCached container.Queue = iota
 	leCaRByLRU
 	leCaRByLFU
 	leCaRLists = iota
@@ -62,71 +63,62 @@ func init() {
 }
 
 func (l *leCaR) Reset(setup Setup) {
-	l.reset(leCaRLists, setup.Capacity)
-	l.byCount.reset(leCaRCounts, setup.Capacity)
-	l.historyLimit = l.share(l.historyShare / 2)
-	l.BulkSeed(setup.Seed)
+	l.Segments.Reset(leCaRLists, setup.Capacity)
+	l.byCount.Reset(leCaRCounts, setup.Capacity)
+	l.historyLimit = l.Share(l.historyShare / 2)
+	l.chance.Seed(setup.Seed, 0x6c65636172) // "lecar", apart from other uses of the seed
 	l.logOdds, l.lruChance, l.clock, l.objects = 0, 0.5, 0, 0
 }
 
-func (l *leCaR) BulkSeed(seed uint64) {
-	l.chance.Seed(seed, 0x6c65636172) // "lecar", apart from other uses of the seed
-}
-
-func (l *leCaR) BulkReset(capacity int64, ids int) {
-	l.standIn(l, &l.segments, leCaRByLRU, capacity, ids)
-	l.sizes = &l.byCount
-}
-
 func (l *leCaR) Grow(count int) {
-	l.segments.Grow(count)
+	l.Segments.Grow(count)
 	l.byCount.Grow(count)
 }
 
 func (l *leCaR) Prefetch(ids []ID) {
-	l.segments.Prefetch(ids)
+	l.Segments.Prefetch(ids)
 	l.byCount.Prefetch(ids)
 }
 
-func (l *leCaR) Remembers(id ID) bool { return l.holds(id) }
+func (l *leCaR) Remembers(id ID) bool { return l.Holds(id) }
 
 func (l *leCaR) Hit(id ID) {
 	l.clock++
-	l.renew(leCaRCached, id)
-	l.nodes[id].note = min(l.nodes[id].note+1, leCaRCounts-1)
+	l.Renew(leCaRCached, id)
+	*l.Note(id) = min(*l.Note(id)+1, leCaRCounts-1)
 }
 
 func (l *leCaR) Admit(id ID, _ int64) bool {
 	l.clock++
-	if !l.holds(id) {
+	if !l.Holds(id) {
 		return true
 	}
-	delay := float64(l.clock-l.nodes[id].note) / float64(max(l.objects, 1))
+	delay := float64(l.clock-*l.Note(id)) / float64(max(l.objects, 1))
 	regret := float64(l.rate * portableExp(l.logDiscount*delay))
-	if l.place(id).segment() == leCaRByLRU {
+	if l.Place(id).Segment() == leCaRByLRU {
 		regret = -regret
 	}
 	l.logOdds += regret
 	l.lruChance = 1 / (1 + portableExp(-l.logOdds))
-	l.drop(id)
+	l.Drop(id)
 	return true
 }
 
 func (l *leCaR) Insert(id ID, size int64) {
-	l.add(leCaRCached, id, l.weigh(size))
-	l.nodes[id].note = 0
-	l.byCount.add(0, id, 1)
+	l.Add(leCaRCached, id, l.Weigh(size))
+	*l.Note(id) = 0
+	l.byCount.Add(0, id, 1)
 	l.objects++
 }
 
 func (l *leCaR) Remove(id ID) {
-	l.drop(id)
-	l.byCount.drop(id)
+	l.Drop(id)
+	l.byCount.Drop(id)
 	l.objects--
 }
 
 func (l *leCaR) Evict(int64) ID {
-	victim, history := l.oldest(leCaRCached), leCaRByLRU
+	victim, history := l.Oldest(leCaRCached), leCaRByLRU
 	rarest := l.rarest()
 	if rarest == victim {
 		l.Remove(victim)
@@ -135,11 +127,11 @@ func (l *leCaR) Evict(int64) ID {
 	if float64(l.chance.Uint64()>>11) >= l.lruChance*(1<<53) {
 		victim, history = rarest, leCaRByLFU
 	}
-	l.move(history, victim)
-	l.byCount.drop(victim)
+	l.Move(history, victim)
+	l.byCount.Drop(victim)
 	l.objects--
-	l.nodes[victim].note = l.clock
-	l.trim(history, l.historyLimit)
+	*l.Note(victim) = l.clock
+	l.Trim(history, l.historyLimit)
 	return victim
 }
 
@@ -147,13 +139,13 @@ func (l *leCaR) Evict(int64) ID {
 // the list for that count when it comes up here.
 func (l *leCaR) rarest() ID {
 	for {
-		lowest := l.byCount.lowest()
-		id := l.byCount.oldest(lowest)
-		hits := queue(l.nodes[id].note)
+		lowest := l.byCount.Lowest()
+		id := l.byCount.Oldest(lowest)
+		hits := container.Queue(*l.Note(id))
 		if hits == lowest {
 			return id
 		}
-		l.byCount.moveOldest(lowest, hits)
+		l.byCount.MoveOldest(lowest, hits)
 	}
 }
 

@@ -1,5 +1,10 @@
 package policy
 
+import (
+	"github.com/hitcurve/hitcurve/internal/prefetch"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
+
 // lfu evicts the object with the fewest requests since its insertion and, among
 // equals, the least recently used. Counts never age, and leave with the object.
 //
@@ -11,7 +16,7 @@ type lfu struct {
 	tiers []lfuTier // tier 0 has count 0 and no objects; it closes the ring
 	spare uint32    // the first unused tier, or 0; they chain through higher
 
-	touched uint32 // keeps Prefetch from being optimised away
+	awaited []ID // of the latest Prefetch
 }
 
 type lfuNode struct {
@@ -34,21 +39,24 @@ func init() {
 }
 
 func (l *lfu) Reset(Setup) {
-	l.nodes, l.tiers, l.spare = l.nodes[:0], append(l.tiers[:0], lfuTier{}), 0
+	*l = lfu{nodes: l.nodes[:0], tiers: append(l.tiers[:0], lfuTier{}), awaited: l.awaited[:0]}
 }
 
-func (l *lfu) Grow(count int)        { l.nodes = grown(l.nodes, count) }
+func (l *lfu) Grow(count int)        { l.nodes = container.Grown(l.nodes, count) }
 func (l *lfu) Insert(id ID, _ int64) { l.join(id, 0, 1) }
 func (l *lfu) Remove(id ID)          { l.leave(id) }
 
-// Prefetch also reads the neighbours that a hit relinks.
+// Prefetch asks for the ids' nodes. Those of the call before have arrived by now,
+// so it also asks for their neighbours, which a hit relinks.
 func (l *lfu) Prefetch(ids []ID) {
-	var sum uint32
-	for _, id := range ids {
-		node := &l.nodes[id]
-		sum += l.nodes[node.older].newer + l.nodes[node.newer].older
+	count := len(l.awaited)
+	l.awaited = append(l.awaited, l.awaited...)
+	for i, id := range l.awaited[:count] {
+		l.awaited[i], l.awaited[count+i] = l.nodes[id].older, l.nodes[id].newer
 	}
-	l.touched = sum
+	prefetch.Each(l.nodes, l.awaited)
+	prefetch.Each(l.nodes, ids)
+	l.awaited = append(l.awaited[:0], ids...)
 }
 
 func (l *lfu) Hit(id ID) {

@@ -23,12 +23,12 @@ func init() {
 }
 
 func (l *lfuda) Insert(id ID, _ int64) {
-	*l.state(id) = 1
-	l.enter(id, l.priority(1))
+	*l.State(id) = 1
+	l.Enter(id, l.priority(1))
 }
 
 func (l *lfuda) Hit(id ID) {
-	count := l.state(id)
+	count := l.State(id)
 	*count++
-	l.raise(id, l.priority(*count))
+	l.Raise(id, l.priority(*count))
 }

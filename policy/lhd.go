@@ -1,6 +1,10 @@
 package policy
 
-import "math"
+import (
+	"math"
+
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // lhd evicts, of a random sample, the object with the least hit density: the hits
 // that it can be expected to give, over the bytes and time that it will take up. A
@@ -20,8 +24,8 @@ import "math"
 //     stays one until its next. It is spared for 100 requests per cached object.
 //   - A removal ends a stay as an eviction does.
 type lhd struct {
-	sampler[lhdEntry]
-	scale
+	container.Sampler[lhdEntry]
+	container.Scale
 	model             hitModel
 	explorerShare     float64
 	explorerRoom      int64
@@ -54,7 +58,7 @@ func init() {
 		Randomised: true,
 		New: func(args Args) Policy {
 			return &lhd{
-				sampler:       newSampler[lhdEntry](args),
+				Sampler:       container.NewSampler[lhdEntry](int(args["samples"])),
 				model:         hitModel{decay: args["decay"]},
 				explorerShare: args["explorers"],
 				interval:      int64(args["interval"]),
@@ -64,14 +68,14 @@ func init() {
 }
 
 func (l *lhd) Reset(setup Setup) {
-	l.reset(setup.Seed)
-	l.scale = newScale(setup.Capacity)
+	l.Sampler.Reset(setup.Seed)
+	l.Scale = container.NewScale(setup.Capacity)
 	l.model.reset()
-	l.explorerRoom, l.clock, l.nextUpdate = l.share(l.explorerShare), 0, l.interval
+	l.explorerRoom, l.clock, l.nextUpdate = l.Share(l.explorerShare), 0, l.interval
 }
 
 func (l *lhd) Hit(id ID) {
-	entry := l.entry(id)
+	entry := l.Entry(id)
 	age := l.clock - entry.requested
 	l.model.ends(entry.class, age).hits++
 	entry.class = classAfterHit(age)
@@ -79,25 +83,25 @@ func (l *lhd) Hit(id ID) {
 }
 
 func (l *lhd) Insert(id ID, size int64) {
-	l.add(id, lhdEntry{weight: float32(l.weigh(size))})
-	l.beginStay(l.entry(id))
+	l.Add(id, lhdEntry{weight: float32(l.Weigh(size))})
+	l.beginStay(l.Entry(id))
 }
 
-func (l *lhd) Remove(id ID) { l.leave(l.index[id]) }
+func (l *lhd) Remove(id ID) { l.leave(l.Index[id]) }
 
 func (l *lhd) Evict(int64) ID {
-	lowest, entries, model, now := noCandidate, l.entries, l.model.densities, l.clock
+	lowest, entries, model, now := container.NoCandidate, l.Entries, l.model.densities, l.clock
 	patience := lhdExplorerPatience * int64(len(entries))
-	for _, at := range l.sample() {
+	for _, at := range l.Sample() {
 		entry := &entries[at]
 		age := now - entry.requested
 		priority := model[modelIndex(entry.class, age)] / entry.weight
 		if entry.explorer && age < patience {
 			priority = lhdExplorerPriority
 		}
-		lowest = min(lowest, newCandidate(priority, at))
+		lowest = min(lowest, container.NewCandidate(priority, at))
 	}
-	return l.leave(lowest.index())
+	return l.leave(lowest.Index())
 }
 
 func (l *lhd) beginStay(entry *lhdEntry) {
@@ -118,10 +122,10 @@ func (l *lhd) beginStay(entry *lhdEntry) {
 }
 
 func (l *lhd) leave(at uint32) ID {
-	entry := &l.entries[at]
+	entry := &l.Entries[at]
 	l.model.ends(entry.class, l.clock-entry.requested).evictions++
 	if entry.explorer {
 		l.explorerRoom += int64(entry.weight)
 	}
-	return l.take(at)
+	return l.Take(at)
 }

@@ -1,5 +1,10 @@
 package policy
 
+import (
+	"github.com/hitcurve/hitcurve/internal/prefetch"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
+
 // lirs ranks objects by the distance between their last two requests. Those with a
 // low one (LIR) hold nearly all of the cache; the rest (HIR) pass through a small
 // queue. An HIR object that is requested again while it is more recent than the
@@ -17,8 +22,7 @@ package policy
 //   - A promotion demotes as many objects as it takes; one larger than the whole LIR
 //     share stays HIR. When no HIR object is left, the oldest LIR one is evicted.
 type lirs struct {
-	segments
-	wholeCache
+	container.Segments
 	hirShare, ghostShare float64
 	lirLimit, ghostLimit int64
 	requested            []uint64 // the clock at each id's latest request
@@ -28,7 +32,7 @@ type lirs struct {
 }
 
 const (
-	lirsLIR queue = iota
+	lirsLIR container.Queue = iota
 	lirsHIR
 	lirsGhosts
 	lirsLists = iota
@@ -47,74 +51,68 @@ func init() {
 }
 
 func (l *lirs) Reset(setup Setup) {
-	l.reset(lirsLists, setup.Capacity)
-	l.lirLimit, l.ghostLimit = l.capacity-max(l.share(l.hirShare), 1), l.share(l.ghostShare)
+	l.Segments.Reset(lirsLists, setup.Capacity)
+	l.lirLimit, l.ghostLimit = l.Capacity-max(l.Share(l.hirShare), 1), l.Share(l.ghostShare)
 	l.requested, l.clock, l.full = l.requested[:0], 0, false
 }
 
 func (l *lirs) Grow(count int) {
-	l.segments.Grow(count)
-	l.requested = grown(l.requested, count)
-}
-
-func (l *lirs) BulkReset(capacity int64, ids int) {
-	l.standIn(l, &l.segments, lirsGhosts, capacity, ids)
+	l.Segments.Grow(count)
+	l.requested = container.Grown(l.requested, count)
 }
 
 func (l *lirs) Prefetch(ids []ID) {
-	l.segments.Prefetch(ids)
-	for _, id := range ids {
-		l.touched += uint32(l.requested[id])
-	}
+	l.Segments.Prefetch(ids)
+	prefetch.Each(l.requested, ids)
 }
 
-func (l *lirs) Remembers(id ID) bool { return l.holds(id) }
+func (l *lirs) Remembers(id ID) bool { return l.Holds(id) }
 
 func (l *lirs) Hit(id ID) {
-	if l.place(id).segment() == lirsLIR {
-		l.renew(lirsLIR, id)
+	if l.Place(id).Segment() == lirsLIR {
+		l.Renew(lirsLIR, id)
 		l.stamp(id)
 		return
 	}
 	stacked := l.inStack(id)
-	l.enter(id, l.drop(id), stacked)
+	l.enter(id, l.Drop(id), stacked)
 }
 
 func (l *lirs) Admit(id ID, _ int64) bool {
 	l.returning = false
-	if l.holds(id) {
+	if l.Holds(id) {
 		l.returning = l.inStack(id)
-		l.drop(id)
+		l.Drop(id)
 	}
 	return true
 }
 
-func (l *lirs) Insert(id ID, size int64) { l.enter(id, l.weigh(size), l.returning) }
+func (l *lirs) Insert(id ID, size int64) { l.enter(id, l.Weigh(size), l.returning) }
 
 func (l *lirs) Evict(int64) ID {
 	l.full = true
-	if l.empty(lirsHIR) {
-		return l.dropOldest(lirsLIR)
+	if l.Empty(lirsHIR) {
+		return l.DropOldest(lirsLIR)
 	}
-	if !l.inStack(l.oldest(lirsHIR)) {
-		return l.dropOldest(lirsHIR)
+	if !l.inStack(l.Oldest(lirsHIR)) {
+		return l.DropOldest(lirsHIR)
 	}
-	victim := l.moveOldest(lirsHIR, lirsGhosts)
-	l.trim(lirsGhosts, l.ghostLimit)
+	victim := l.MoveOldest(lirsHIR, lirsGhosts)
+	l.Trim(lirsGhosts, l.ghostLimit)
 	return victim
 }
 
 // enter puts an object on top of the stack, given whether it was in the stack before.
 func (l *lirs) enter(id ID, weight int64, stacked bool) {
 	l.stamp(id)
-	promoted := stacked || l.empty(lirsLIR) || !l.full && l.total[lirsLIR]+weight <= l.lirLimit
+	promoted := stacked || l.Empty(lirsLIR) || !l.full && l.Total[lirsLIR]+weight <= l.lirLimit
 	if !promoted || weight > l.lirLimit {
-		l.add(lirsHIR, id, weight)
+		l.Add(lirsHIR, id, weight)
 		return
 	}
-	l.add(lirsLIR, id, weight)
-	for l.total[lirsLIR] > l.lirLimit {
-		l.moveOldest(lirsLIR, lirsHIR)
+	l.Add(lirsLIR, id, weight)
+	for l.Total[lirsLIR] > l.lirLimit {
+		l.MoveOldest(lirsLIR, lirsHIR)
 	}
 }
 
@@ -124,5 +122,5 @@ func (l *lirs) stamp(id ID) {
 }
 
 func (l *lirs) inStack(id ID) bool {
-	return !l.empty(lirsLIR) && l.requested[id] > l.requested[l.oldest(lirsLIR)]
+	return !l.Empty(lirsLIR) && l.requested[id] > l.requested[l.Oldest(lirsLIR)]
 }

@@ -1,12 +1,9 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/bulk"
+import "github.com/hitcurve/hitcurve/policy/internal/container"
 
 // lru evicts the least recently used object.
-type lru struct {
-	oneQueue[struct{}]
-	bulk.LRU
-}
+type lru struct{ oneTape }
 
 func init() {
 	Register(Definition{
@@ -16,5 +13,16 @@ func init() {
 	})
 }
 
-func (l *lru) Hit(id ID)      { l.move(0, id) }
-func (l *lru) Evict(int64) ID { return l.pop(0) }
+func (l *lru) Hit(id ID) { l.Request(id, l.At(l.Place(id)).Size(), Lookup) }
+
+func (l *lru) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+	l.Reserve()
+	hit = l.Cached(id)
+	*l.MarkIf(container.Bit(hit), l.Place(id)) = container.Struck
+	enters := l.charge(container.Bit(hit), size, stages)
+	if l.free < 0 {
+		_, l.free = l.evict(l.free)
+	}
+	l.AppendIf(container.Bit(hit)|enters, id, size)
+	return hit, enters != 0
+}

@@ -1,5 +1,10 @@
 package policy
 
+import (
+	"github.com/hitcurve/hitcurve/internal/prefetch"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
+
 // lruK evicts the object whose k-th latest request is the oldest, so that one
 // request does not make an object look popular. Requests that follow within a
 // period of the one before are correlated: the burst counts as a single request,
@@ -19,20 +24,18 @@ type lruK struct {
 	period  int64
 	history float64
 
-	eligible ranking[struct{}] // cached objects past their period
-	lists    queues[queue]     // the other ids that have times, each knowing its list
-	times    []int64           // for each id LAST, then HIST 1 to k, or 0 if unknown
+	eligible container.Ranking[struct{}]       // cached objects past their period
+	lists    container.Queues[container.Queue] // the other ids that have times, each knowing its list
+	times    []int64                           // for each id LAST, then HIST 1 to k, or 0 if unknown
 	now      int64
 	cached   int
 	retained int
-
-	touched int64 // keeps Prefetch from being optimised away
 }
 
 const (
-	lruKUnlisted queue = iota
-	lruKRecent         // cached and perhaps within its period, by latest request
-	lruKRetained       // evicted
+	lruKUnlisted container.Queue = iota
+	lruKRecent                   // cached and perhaps within its period, by latest request
+	lruKRetained                 // evicted
 	lruKLists    = iota
 )
 
@@ -51,30 +54,25 @@ func init() {
 	})
 }
 
-func (l *lruK) Reset(setup Setup) {
-	l.eligible.Reset(setup)
-	l.lists.reset(lruKLists)
+func (l *lruK) Reset(Setup) {
+	l.eligible.Reset()
+	l.lists.Reset(lruKLists)
 	l.times, l.now, l.cached, l.retained = l.times[:0], 0, 0, 0
 }
 
 func (l *lruK) Grow(count int) {
 	l.eligible.Grow(count)
-	l.lists.grow(count)
-	l.times = grown(l.times, count*(l.k+1))
+	l.lists.Grow(count)
+	l.times = container.Grown(l.times, count*(l.k+1))
 }
 
-func (l *lruK) Remembers(id ID) bool  { return *l.lists.state(id) == lruKRetained }
+func (l *lruK) Remembers(id ID) bool  { return *l.lists.State(id) == lruKRetained }
 func (l *lruK) timesOf(id ID) []int64 { return l.times[int(id)*(l.k+1):][:l.k+1] }
 
 func (l *lruK) Prefetch(ids []ID) {
 	l.eligible.Prefetch(ids)
 	l.lists.Prefetch(ids)
-	var sum int64
-	for _, id := range ids {
-		times := l.timesOf(id)
-		sum += times[0] + times[l.k]
-	}
-	l.touched = sum
+	prefetch.Rows(l.times, l.k+1, ids)
 }
 
 func (l *lruK) Hit(id ID) {
@@ -85,7 +83,7 @@ func (l *lruK) Hit(id ID) {
 	}
 	times[0] = l.now
 	if l.period == 0 {
-		l.eligible.raise(id, uint64(times[l.k]))
+		l.eligible.Raise(id, uint64(times[l.k]))
 		return
 	}
 	l.withdraw(id)
@@ -104,12 +102,12 @@ func (l *lruK) Insert(id ID, _ int64) {
 	}
 	l.record(times, 0)
 	if l.period == 0 {
-		l.eligible.enter(id, uint64(times[l.k]))
+		l.eligible.Enter(id, uint64(times[l.k]))
 	} else {
 		l.list(lruKRecent, id)
 	}
 	for ; l.retained > int(l.history*float64(l.cached)); l.retained-- {
-		l.unlist(l.lists.oldest(lruKRetained))
+		l.unlist(l.lists.Oldest(lruKRetained))
 	}
 }
 
@@ -125,17 +123,17 @@ func (l *lruK) record(times []int64, burst int64) {
 }
 
 func (l *lruK) Evict(int64) ID {
-	for !l.lists.empty(lruKRecent) {
-		id := l.lists.oldest(lruKRecent)
+	for !l.lists.Empty(lruKRecent) {
+		id := l.lists.Oldest(lruKRecent)
 		times := l.timesOf(id)
 		// The incoming request is at now + 1.
-		if l.now+1-times[0] <= l.period && l.eligible.count > 0 {
+		if l.now+1-times[0] <= l.period && l.eligible.Len() > 0 {
 			break
 		}
 		l.unlist(id)
-		l.eligible.enter(id, uint64(times[l.k]))
+		l.eligible.Enter(id, uint64(times[l.k]))
 	}
-	id, _ := l.eligible.takeLowest()
+	id, _ := l.eligible.TakeLowest()
 	l.list(lruKRetained, id)
 	l.cached--
 	l.retained++
@@ -149,19 +147,19 @@ func (l *lruK) Remove(id ID) {
 
 // withdraw takes a cached object out of whichever order holds it.
 func (l *lruK) withdraw(id ID) {
-	if *l.lists.state(id) == lruKRecent {
+	if *l.lists.State(id) == lruKRecent {
 		l.unlist(id)
 	} else {
 		l.eligible.Remove(id)
 	}
 }
 
-func (l *lruK) list(to queue, id ID) {
-	*l.lists.state(id) = to
-	l.lists.push(to, id)
+func (l *lruK) list(to container.Queue, id ID) {
+	*l.lists.State(id) = to
+	l.lists.Push(to, id)
 }
 
 func (l *lruK) unlist(id ID) {
-	*l.lists.state(id) = lruKUnlisted
-	l.lists.unlink(id)
+	*l.lists.State(id) = lruKUnlisted
+	l.lists.Unlink(id)
 }

@@ -4,6 +4,9 @@ import (
 	"math/big"
 	"math/bits"
 	"strconv"
+
+	"github.com/hitcurve/hitcurve/internal/prefetch"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
 
 // lruMin tries to make room with a single victim. For an incoming object of size S
@@ -21,15 +24,13 @@ import (
 //     does gets the least recently used.
 //
 // Each use takes the next place in a row of sizes, so the victim is the first that
-// is large enough, which a [maxTree] finds. A full row is closed up.
+// is large enough, which a [container.MaxTree] finds. A full row is closed up.
 type lruMin struct {
 	numerator, denominator uint64 // of start
 
-	sizes   maxTree // by place, size + 1, or 0 once vacated
-	ids     []ID    // by place, up to the latest use
+	sizes   container.MaxTree // by place, size + 1, or 0 once vacated
+	ids     []ID              // by place, up to the latest use
 	objects []lruMinObject
-
-	touched int // keeps Prefetch from being optimised away
 }
 
 type lruMinObject struct {
@@ -57,16 +58,10 @@ func (l *lruMin) Reset(Setup) {
 	l.closeUp()
 }
 
-func (l *lruMin) Grow(count int) { l.objects = grown(l.objects, count) }
-func (l *lruMin) Remove(id ID)   { l.sizes.clear(l.objects[id].place) }
+func (l *lruMin) Grow(count int) { l.objects = container.Grown(l.objects, count) }
+func (l *lruMin) Remove(id ID)   { l.sizes.Clear(l.objects[id].place) }
 
-func (l *lruMin) Prefetch(ids []ID) {
-	sum := 0
-	for _, id := range ids {
-		sum += l.objects[id].place
-	}
-	l.touched = sum
-}
+func (l *lruMin) Prefetch(ids []ID) { prefetch.Each(l.objects, ids) }
 
 func (l *lruMin) Hit(id ID) {
 	l.Remove(id)
@@ -74,11 +69,11 @@ func (l *lruMin) Hit(id ID) {
 }
 
 func (l *lruMin) Insert(id ID, size int64) {
-	if len(l.ids) == len(l.sizes.row()) {
+	if len(l.ids) == len(l.sizes.Row()) {
 		l.closeUp()
 	}
 	l.objects[id] = lruMinObject{len(l.ids), size}
-	l.sizes.set(len(l.ids), uint64(size)+1)
+	l.sizes.Set(len(l.ids), uint64(size)+1)
 	l.ids = append(l.ids, id)
 }
 
@@ -88,21 +83,21 @@ func (l *lruMin) Evict(incoming int64) ID {
 	high, low := bits.Mul64(uint64(incoming), l.numerator)
 	threshold, remainder := bits.Div64(high, low, l.denominator)
 	threshold += min(remainder, 1)
-	place, found := l.sizes.firstAbove(threshold)
+	place, found := l.sizes.FirstAbove(threshold)
 	for !found && threshold > 1 {
 		threshold -= threshold / 2
-		place, found = l.sizes.firstAbove(threshold)
+		place, found = l.sizes.FirstAbove(threshold)
 	}
 	if !found {
-		place, _ = l.sizes.firstAbove(0)
+		place, _ = l.sizes.FirstAbove(0)
 	}
-	l.sizes.clear(place)
+	l.sizes.Clear(place)
 	return l.ids[place]
 }
 
 // closeUp drops the vacated places, and leaves room for enough uses to pay for doing so.
 func (l *lruMin) closeUp() {
-	sizes, kept := l.sizes.row(), 0
+	sizes, kept := l.sizes.Row(), 0
 	for place, id := range l.ids {
 		size := sizes[place]
 		sizes[kept], l.ids[kept] = size, id
@@ -112,5 +107,5 @@ func (l *lruMin) closeUp() {
 	for place, id := range l.ids {
 		l.objects[id].place = place
 	}
-	l.sizes.resize(kept, 3*kept+64)
+	l.sizes.Resize(kept, 3*kept+64)
 }

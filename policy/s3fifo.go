@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/hitcurve/hitcurve/policy/internal/bulk"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
 
 // s3fifo sends new objects through a small queue, and keeps in the main queue
@@ -14,33 +14,27 @@ import (
 //
 // An object larger than the small queue is not admitted. A miss takes its key
 // out of the ghost queue at once, before any eviction could push it out.
+//
+// Ghosts are in the order in which they left the small queue, so they are simply
+// the stretch of its tape that Head has passed. An entry's mark counts its hits.
 type s3fifo struct {
-	queues[s3fifoObject]
-	s3fifoShares
-	bulk.S3FIFO
-	limit [3]int64
-	bytes [3]int64
-}
+	container.TapePair
+	books
+	smallShare, ghostShare float64
+	promoteAt              uint8 // as a mark
 
-type s3fifoShares struct {
-	small, ghost float64
-	promoteAt    uint8
-}
-
-type s3fifoObject struct {
-	size      int64
-	count     uint8
-	in        queue
-	isGhost   bool
-	returning bool // was a ghost at its latest miss
+	ghostLimit int64
+	// What each limit leaves. Ghosts over theirs stay until forget is called.
+	mainFree, ghostFree int64
 }
 
 const (
-	s3fifoSmall queue = iota
+	s3fifoSmall = iota
 	s3fifoMain
-	s3fifoGhost
 
 	s3fifoMaxCount = 3
+	// s3fifoReturning is the place of an object that was a ghost at its latest miss.
+	s3fifoReturning = container.Flagged
 )
 
 func init() {
@@ -53,16 +47,9 @@ func init() {
 			{Name: "promote", Summary: "hits in the small queue that earn a place in main", Default: 2, Min: 1, Max: s3fifoMaxCount, Whole: true},
 		},
 		New: func(args Args) Policy {
-			shares := s3fifoShares{args["small"], args["ghost"], uint8(args["promote"])}
-			return &s3fifo{s3fifoShares: shares, S3FIFO: bulk.S3FIFO{Limits: shares.limits, PromoteAt: shares.promoteAt}}
+			return &s3fifo{smallShare: args["small"], ghostShare: args["ghost"], promoteAt: container.Fresh + uint8(args["promote"])}
 		},
 	})
-}
-
-// limits returns the bytes that each queue is meant to hold.
-func (s s3fifoShares) limits(capacity int64) [3]int64 {
-	small := decimalShare(capacity, s.small)
-	return [3]int64{small, capacity - small, decimalShare(capacity, s.ghost)}
 }
 
 // decimalShare returns total × share rounded down, taking the share as a
@@ -77,80 +64,142 @@ func decimalShare(total int64, share float64) int64 {
 }
 
 func (s *s3fifo) Reset(setup Setup) {
-	s.reset(3)
-	s.limit, s.bytes = s.limits(setup.Capacity), [3]int64{}
+	s.TapePair.Reset(true, false)
+	s.open(setup.Capacity)
+	s.largest, s.ghostLimit = decimalShare(setup.Capacity, s.smallShare), decimalShare(setup.Capacity, s.ghostShare)
+	s.mainFree, s.ghostFree = setup.Capacity-s.largest, s.ghostLimit
 }
 
-func (s *s3fifo) Grow(count int)              { s.grow(count) }
-func (s *s3fifo) Admit(_ ID, size int64) bool { return size <= s.limit[s3fifoSmall] }
-func (s *s3fifo) Remembers(id ID) bool        { return s.state(id).isGhost }
+func (s *s3fifo) small() *container.Tape { return &s.TapePair[s3fifoSmall] }
+func (s *s3fifo) main() *container.Tape  { return &s.TapePair[s3fifoMain] }
 
-func (s *s3fifo) Hit(id ID) {
-	object := s.state(id)
-	object.count = min(object.count+1, s3fifoMaxCount)
+func (s *s3fifo) Hit(id ID)                   { s.Request(id, 0, Lookup) }
+func (s *s3fifo) Admit(_ ID, size int64) bool { return size <= s.largest }
+func (s *s3fifo) Remembers(id ID) bool        { return s.small().IsGhost(s.small().Place(id)) }
+
+func (s *s3fifo) Evict(int64) ID {
+	victim, _ := s.evict(0)
+	s.forget()
+	return victim
 }
 
 func (s *s3fifo) Miss(id ID, _ int64) {
-	object := s.state(id)
-	object.returning = object.isGhost
-	if object.isGhost {
-		s.Remove(id)
+	small := s.small()
+	if s.forget(); small.IsGhost(small.Place(id)) {
+		s.ghostFree += small.Strike(id)
+		small.SetPlace(id, s3fifoReturning)
+	} else {
+		small.SetPlace(id, container.Nowhere)
 	}
 }
 
 func (s *s3fifo) Insert(id ID, size int64) {
-	to := s3fifoSmall
-	if s.state(id).returning {
-		to = s3fifoMain
+	if s.small().Place(id) == s3fifoReturning {
+		s.enterMain(id, size)
+		return
 	}
-	s.enter(to, id, size)
-}
-
-func (s *s3fifo) enter(to queue, id ID, size int64) {
-	*s.state(id) = s3fifoObject{size: size, in: to, isGhost: to == s3fifoGhost}
-	s.bytes[to] += size
-	s.push(to, id)
+	s.forget()
+	s.small().Append(id, size)
 }
 
 func (s *s3fifo) Remove(id ID) {
-	object := s.state(id)
-	object.isGhost = false
-	s.bytes[object.in] -= object.size
-	s.unlink(id)
+	_, which := s.Find(id)
+	size := s.TapePair[which].Strike(id)
+	s.refund(size)
+	s.mainFree += container.If(uint8(which), size)
 }
 
-func (s *s3fifo) Evict(int64) ID {
-	if s.bytes[s3fifoMain] <= s.limit[s3fifoMain] {
-		for !s.empty(s3fifoSmall) {
-			id := s.oldest(s3fifoSmall)
-			object := *s.state(id)
-			s.Remove(id)
-			if object.count < s.promoteAt {
-				s.haunt(id, object.size)
-				return id
-			}
-			s.enter(s3fifoMain, id, object.size)
-		}
+func (s *s3fifo) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+	small := s.small()
+	if small.Full() {
+		s.forget()
+		small.MakeRoom()
 	}
+	place, which := s.Find(id)
+	tape := &s.TapePair[which]
+	hit = place >= tape.Head
+	mark := tape.MarkIf(container.Bit(hit), place)
+	*mark += container.Bit(*mark < container.Fresh+s3fifoMaxCount)
+	enters := s.charge(container.Bit(hit), size, stages)
+	// For any other object, Miss does nothing and Insert appends to small.
+	mayReturn := small.IsGhost(place) || place == s3fifoReturning
+	if mayReturn && stages&Lookup != 0 {
+		s.Miss(id, size)
+	}
+	if s.free < 0 {
+		_, s.free = s.evict(s.free)
+	}
+	if mayReturn && enters != 0 {
+		s.Insert(id, size)
+	} else {
+		small.AppendIf(enters, id, size)
+	}
+	return hit, enters != 0
+}
+
+func (s *s3fifo) enterMain(id ID, size int64) {
+	s.main().Append(id, size)
+	s.mainFree -= size
+}
+
+func (s *s3fifo) evict(free int64) (ID, int64) {
 	for {
-		id := s.oldest(s3fifoMain)
-		object := s.state(id)
-		if object.count == 0 {
-			s.Remove(id)
-			return id
+		id, size, found := s.evictFromSmall()
+		if !found {
+			id, size = s.evictFromMain()
 		}
-		object.count--
-		s.move(s3fifoMain, id)
+		s.evictions++
+		if free += size; free >= 0 {
+			return id, free
+		}
 	}
 }
 
-// haunt makes an evicted object a ghost.
-func (s *s3fifo) haunt(id ID, size int64) {
-	if size > s.limit[s3fifoGhost] || s.limit[s3fifoGhost] == 0 { // Or ghosts of size 0 would pile up.
-		return
+// evictFromSmall finds no victim if main is over its limit, or if all of small is promoted.
+func (s *s3fifo) evictFromSmall() (id ID, size int64, found bool) {
+	if s.mainFree < 0 {
+		return 0, 0, false
 	}
-	for size > s.limit[s3fifoGhost]-s.bytes[s3fifoGhost] {
-		s.Remove(s.oldest(s3fifoGhost))
+	for small := s.small(); small.Head != small.End; {
+		id, size, mark := small.Pop()
+		switch {
+		case mark == container.Struck:
+		case mark >= s.promoteAt:
+			*small.Mark(small.Head - 1) = container.Struck
+			s.enterMain(id, size)
+		case size > s.ghostLimit || s.ghostLimit == 0: // Or ghosts of size 0 would pile up.
+			return id, small.Strike(id), true
+		default:
+			s.ghostFree -= size
+			return id, size, true
+		}
 	}
-	s.enter(s3fifoGhost, id, size)
+	return 0, 0, false
+}
+
+// evictFromMain sends each oldest object round again, at the price of a hit, until one has none.
+func (s *s3fifo) evictFromMain() (ID, int64) {
+	for main := s.main(); ; {
+		main.Reserve()
+		id, size, mark := main.Pop()
+		if mark == container.Fresh {
+			s.mainFree += size
+			return id, size
+		}
+		if mark != container.Struck {
+			main.AppendIf(1, id, size)
+			*main.Mark(main.End - 1) = mark - 1
+		}
+	}
+}
+
+// forget drops the oldest ghosts until the rest fit their limit. It can wait until
+// a ghost is looked at, and dropping many at once costs less.
+func (s *s3fifo) forget() {
+	small, free := s.small(), s.ghostFree
+	place := small.Ghosts
+	for ; free < 0; place++ {
+		free += container.If(container.Bit(*small.Mark(place) != container.Struck), small.At(place).Size())
+	}
+	small.Ghosts, s.ghostFree = place, free
 }

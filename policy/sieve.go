@@ -1,17 +1,20 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/bulk"
+import "github.com/hitcurve/hitcurve/policy/internal/container"
 
 // sieve keeps objects in insertion order (Zhang, Yang, Yue, Vigfusson and
 // Rashmi, "SIEVE is Simpler than LRU", NSDI 2024). A hand walks from oldest to
 // newest, clears the bits that hits have set, and evicts the first object
 // without one. Removing the object under the hand moves the hand on, as an
 // eviction does.
+//
+// The order is cut in two at the hand. An object that the hand spares moves from
+// the tape ahead of it to the tape behind, and the two swap when it starts again.
 type sieve struct {
-	oneQueue[bool]
-	bulk.Sieve
-	hand    ID
-	hasHand bool // if not, the walk starts at the oldest
+	container.TapePair
+	books
+	ahead   uint32   // which of the tapes
+	objects [2]int64 // on each
 }
 
 func init() {
@@ -22,36 +25,66 @@ func init() {
 	})
 }
 
-func (s *sieve) Reset(Setup) {
-	s.reset(1)
-	s.hasHand = false
+func (s *sieve) Reset(setup Setup) {
+	s.TapePair.Reset(false, false)
+	s.open(setup.Capacity)
+	s.ahead, s.objects = 0, [2]int64{}
 }
 
-func (s *sieve) Hit(id ID) { *s.state(id) = true }
+func (s *sieve) Hit(id ID)      { s.Request(id, 0, Lookup) }
+func (s *sieve) Evict(int64) ID { return victimOf(s.evict(0)) }
 
-func (s *sieve) Insert(id ID, _ int64) {
-	*s.state(id) = false
-	s.push(0, id)
-}
-
-func (s *sieve) Evict(int64) ID {
-	for {
-		id := s.hand
-		if !s.hasHand {
-			id = s.oldest(0)
-		}
-		s.hand, s.hasHand = s.newer(id)
-		if !*s.state(id) {
-			s.unlink(id)
-			return id
-		}
-		*s.state(id) = false
-	}
+func (s *sieve) Insert(id ID, size int64) {
+	s.TapePair[s.ahead].Append(id, size)
+	s.objects[s.ahead]++
 }
 
 func (s *sieve) Remove(id ID) {
-	if s.hasHand && s.hand == id {
-		s.hand, s.hasHand = s.newer(id)
+	_, which := s.Find(id)
+	s.refund(s.TapePair[which].Strike(id))
+	s.objects[which]--
+	s.wrapAtNewest()
+}
+
+func (s *sieve) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+	place, which := s.Find(id)
+	tape := &s.TapePair[which]
+	hit = place >= tape.Head
+	*tape.MarkIf(container.Bit(hit), place) = visited
+	enters := s.charge(container.Bit(hit), size, stages)
+	if s.free < 0 {
+		_, s.free = s.evict(s.free)
 	}
-	s.unlink(id)
+	s.objects[s.ahead&1] += int64(enters)
+	ahead := &s.TapePair[s.ahead&1]
+	ahead.Reserve()
+	ahead.AppendIf(enters, id, size)
+	return hit, enters != 0
+}
+
+func (s *sieve) evict(free int64) (ID, int64) {
+	for evicted := int64(0); ; {
+		ahead, behind := s.ahead&1, s.ahead&1^1
+		id, size, mark := s.TapePair[ahead].Pop()
+		stays, leaves := staysOrLeaves(mark)
+		if stays != 0 {
+			s.TapePair[behind].Append(id, size)
+			s.objects[behind]++
+		}
+		s.objects[ahead] -= int64(stays | leaves)
+		s.wrapAtNewest()
+		evicted += int64(leaves)
+		if free += container.If(leaves, size); free >= 0 && evicted > 0 {
+			s.evictions += evicted
+			return id, free
+		}
+	}
+}
+
+// wrapAtNewest sends the hand back to the oldest once no object is ahead of it.
+func (s *sieve) wrapAtNewest() {
+	if ahead := s.ahead & 1; s.objects[ahead] == 0 {
+		s.TapePair[ahead].Head = s.TapePair[ahead].End
+		s.ahead ^= 1
+	}
 }

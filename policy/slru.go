@@ -1,5 +1,7 @@
 package policy
 
+import "github.com/hitcurve/hitcurve/policy/internal/container"
+
 // slru stacks LRU segments of equal size. A hit lifts an object by one segment, a
 // full segment passes its oldest down, and victims leave from the bottom.
 //
@@ -13,9 +15,8 @@ package policy
 //   - The bottom segment may use whatever the others leave free.
 //   - An object larger than a segment is cached, but stays in the bottom one.
 type slru struct {
-	segments
-	wholeCache
-	top   queue
+	container.Segments
+	top   container.Queue
 	limit int64 // of each segment
 }
 
@@ -26,45 +27,41 @@ func init() {
 		Params: []Param{
 			{Name: "segments", Summary: "number of equal segments", Default: 4, Min: 1, Max: 64, Whole: true},
 		},
-		New: func(args Args) Policy { return &slru{top: queue(args["segments"] - 1)} },
+		New: func(args Args) Policy { return &slru{top: container.Queue(args["segments"] - 1)} },
 	})
 }
 
 func (s *slru) Reset(setup Setup) {
 	count := int(s.top) + 1
-	s.reset(count, setup.Capacity)
-	s.limit = s.capacity / int64(count)
-}
-
-func (s *slru) BulkReset(capacity int64, ids int) {
-	s.standIn(s, &s.segments, s.top+1, capacity, ids)
+	s.Segments.Reset(count, setup.Capacity)
+	s.limit = s.Capacity / int64(count)
 }
 
 func (s *slru) Hit(id ID) {
-	at := s.place(id)
-	to := at.segment()
-	if to == s.top || at.weight() > s.limit {
-		s.renew(to, id)
+	at := s.Place(id)
+	to := at.Segment()
+	if to == s.top || at.Weight() > s.limit {
+		s.Renew(to, id)
 		return
 	}
 	to++
-	s.move(to, id)
-	for ; to > 0 && s.total[to] > s.limit; to-- {
-		for s.total[to] > s.limit {
-			s.moveOldest(to, to-1)
+	s.Move(to, id)
+	for ; to > 0 && s.Total[to] > s.limit; to-- {
+		for s.Total[to] > s.limit {
+			s.MoveOldest(to, to-1)
 		}
 	}
 }
 
 func (s *slru) Insert(id ID, size int64) {
-	weight := s.weigh(size)
+	weight := s.Weigh(size)
 	for to := range s.top + 1 {
-		if s.total[to]+weight <= s.limit {
-			s.add(to, id, weight)
+		if s.Total[to]+weight <= s.limit {
+			s.Add(to, id, weight)
 			return
 		}
 	}
-	s.add(0, id, weight)
+	s.Add(0, id, weight)
 }
 
-func (s *slru) Evict(int64) ID { return s.dropOldest(s.lowest()) }
+func (s *slru) Evict(int64) ID { return s.DropOldest(s.Lowest()) }

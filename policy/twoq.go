@@ -1,5 +1,7 @@
 package policy
 
+import "github.com/hitcurve/hitcurve/policy/internal/container"
+
 // twoQ keeps new objects in a FIFO (A1in), where hits change nothing, and remembers
 // its victims (A1out). Only an object that is requested while it is remembered
 // enters the main LRU list (Am), so neither scans nor short bursts reach that.
@@ -13,15 +15,14 @@ package policy
 //
 // An object larger than A1in's share is cached like any other.
 type twoQ struct {
-	segments
-	wholeCache
+	container.Segments
 	inShare, outShare float64
 	inLimit, outLimit int64
-	destination       queue // of the object being admitted
+	destination       container.Queue // of the object being admitted
 }
 
 const (
-	twoQIn queue = iota
+	twoQIn container.Queue = iota
 	twoQMain
 	twoQOut
 	twoQLists = iota
@@ -41,37 +42,33 @@ func init() {
 }
 
 func (q *twoQ) Reset(setup Setup) {
-	q.reset(twoQLists, setup.Capacity)
-	q.inLimit, q.outLimit = q.share(q.inShare), q.share(q.outShare)
+	q.Segments.Reset(twoQLists, setup.Capacity)
+	q.inLimit, q.outLimit = q.Share(q.inShare), q.Share(q.outShare)
 }
 
-func (q *twoQ) BulkReset(capacity int64, ids int) {
-	q.standIn(q, &q.segments, twoQOut, capacity, ids)
-}
-
-func (q *twoQ) Remembers(id ID) bool     { return q.holds(id) }
-func (q *twoQ) Insert(id ID, size int64) { q.add(q.destination, id, q.weigh(size)) }
+func (q *twoQ) Remembers(id ID) bool     { return q.Holds(id) }
+func (q *twoQ) Insert(id ID, size int64) { q.Add(q.destination, id, q.Weigh(size)) }
 
 func (q *twoQ) Hit(id ID) {
-	if q.place(id).segment() == twoQMain {
-		q.renew(twoQMain, id)
+	if q.Place(id).Segment() == twoQMain {
+		q.Renew(twoQMain, id)
 	}
 }
 
 func (q *twoQ) Admit(id ID, _ int64) bool {
 	q.destination = twoQIn
-	if q.holds(id) {
-		q.drop(id)
+	if q.Holds(id) {
+		q.Drop(id)
 		q.destination = twoQMain
 	}
 	return true
 }
 
 func (q *twoQ) Evict(int64) ID {
-	if q.total[twoQIn] <= q.inLimit && !q.empty(twoQMain) {
-		return q.dropOldest(twoQMain)
+	if q.Total[twoQIn] <= q.inLimit && !q.Empty(twoQMain) {
+		return q.DropOldest(twoQMain)
 	}
-	victim := q.moveOldest(twoQIn, twoQOut)
-	q.trim(twoQOut, q.outLimit)
+	victim := q.MoveOldest(twoQIn, twoQOut)
+	q.Trim(twoQOut, q.outLimit)
 	return victim
 }

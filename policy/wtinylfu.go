@@ -1,8 +1,10 @@
 package policy
 
+import "github.com/hitcurve/hitcurve/policy/internal/container"
+
 // wTinyLFU puts new objects in a small LRU window. One that falls out of the window
 // enters the main cache, a two-segment LRU, only if it has lately been requested more
-// often than the object that it would displace. A [sketch] counts all requests.
+// often than the object that it would displace. A [container.Sketch] counts all requests.
 //
 // Einziger, Friedman and Manes, "TinyLFU: A Highly Efficient Cache Admission Policy",
 // ACM Transactions on Storage 2017, with a fixed window and no doorkeeper. A tie goes
@@ -16,20 +18,20 @@ package policy
 //   - The paper's cache size in objects, which sets the width of the sketch and how
 //     often it is halved, is the most objects that have been cached at once.
 type wTinyLFU struct {
-	segments
+	container.Segments
 	windowShare, protectedShare            float64
 	windowLimit, mainLimit, protectedLimit int64
 
 	keyHash       func(ID) uint64
 	hashes        []uint64 // for Prefetch
-	sketch        sketch
+	sketch        container.Sketch
 	sample        int64
 	counted       int64 // the sum of the sketch's counts, were they exact
 	objects, most int
 }
 
 const (
-	tinyWindow queue = iota
+	tinyWindow container.Queue = iota
 	tinyProbation
 	tinyProtected
 	tinyLists = iota
@@ -54,47 +56,44 @@ func init() {
 }
 
 func (w *wTinyLFU) Reset(setup Setup) {
-	w.reset(tinyLists, setup.Capacity)
-	w.windowLimit = w.share(w.windowShare)
+	w.Segments.Reset(tinyLists, setup.Capacity)
+	w.windowLimit = w.Share(w.windowShare)
 	if w.windowShare > 0 {
 		w.windowLimit = max(w.windowLimit, 1)
 	}
-	w.mainLimit = w.capacity - w.windowLimit
+	w.mainLimit = w.Capacity - w.windowLimit
 	w.protectedLimit = int64(float64(w.mainLimit) * w.protectedShare)
 	w.keyHash = setup.KeyHash
-	w.sketch.reset()
+	w.sketch.Reset()
 	w.counted, w.objects, w.most = 0, 0, 1
 }
 
-// Prefetch reads the sketch in a pass of its own, as the first waits for the hashes.
 func (w *wTinyLFU) Prefetch(ids []ID) {
-	w.segments.Prefetch(ids)
+	w.Segments.Prefetch(ids)
 	w.hashes = w.hashes[:0]
 	for _, id := range ids {
 		w.hashes = append(w.hashes, w.keyHash(id))
 	}
-	for _, hash := range w.hashes {
-		w.touched += uint32(w.sketch.block(hash)[0])
-	}
+	w.sketch.Prefetch(w.hashes)
 }
 
 func (w *wTinyLFU) Miss(id ID, _ int64) { w.count(id) }
 
 func (w *wTinyLFU) Hit(id ID) {
 	w.count(id)
-	if in := w.place(id).segment(); in != tinyProbation {
-		w.renew(in, id)
+	if in := w.Place(id).Segment(); in != tinyProbation {
+		w.Renew(in, id)
 		return
 	}
-	w.move(tinyProtected, id)
-	for w.total[tinyProtected] > w.protectedLimit {
-		w.moveOldest(tinyProtected, tinyProbation)
+	w.Move(tinyProtected, id)
+	for w.Total[tinyProtected] > w.protectedLimit {
+		w.MoveOldest(tinyProtected, tinyProbation)
 	}
 }
 
 func (w *wTinyLFU) Admit(id ID, size int64) bool {
 	weight := w.room(size)
-	return weight <= w.windowLimit || w.wins(id, w.total[tinyWindow]+w.mainTotal()+weight-w.capacity)
+	return weight <= w.windowLimit || w.wins(id, w.Total[tinyWindow]+w.mainTotal()+weight-w.Capacity)
 }
 
 func (w *wTinyLFU) Evict(incoming int64) ID {
@@ -105,31 +104,31 @@ func (w *wTinyLFU) Evict(incoming int64) ID {
 
 func (w *wTinyLFU) Insert(id ID, size int64) {
 	if weight := w.room(size); weight > w.windowLimit {
-		w.add(tinyProbation, id, weight)
+		w.Add(tinyProbation, id, weight)
 	} else {
-		w.add(tinyWindow, id, weight)
+		w.Add(tinyWindow, id, weight)
 		w.spill(w.windowLimit)
 	}
 	if w.objects++; w.objects > w.most {
 		w.most = w.objects
-		w.sketch.widen(w.most)
+		w.sketch.Widen(w.most)
 	}
 }
 
 func (w *wTinyLFU) Remove(id ID) {
-	w.drop(id)
+	w.Drop(id)
 	w.objects--
 }
 
 // room is a weight that may be 0, so that Admit can tell when an object fits.
-func (w *wTinyLFU) room(size int64) int64 { return size >> w.shift }
+func (w *wTinyLFU) room(size int64) int64 { return size >> w.Shift }
 
-func (w *wTinyLFU) mainTotal() int64 { return w.total[tinyProbation] + w.total[tinyProtected] }
+func (w *wTinyLFU) mainTotal() int64 { return w.Total[tinyProbation] + w.Total[tinyProtected] }
 
 func (w *wTinyLFU) count(id ID) {
-	w.sketch.count(w.keyHash(id))
+	w.sketch.Count(w.keyHash(id))
 	if w.counted++; w.counted >= w.sample*int64(w.most) {
-		w.sketch.halve()
+		w.sketch.Halve()
 		w.counted /= 2
 	}
 }
@@ -137,11 +136,11 @@ func (w *wTinyLFU) count(id ID) {
 // spill moves objects from the window to free room in the main cache, until the window
 // is within limit. It returns the room that the next one lacks, or 0 if none need move.
 func (w *wTinyLFU) spill(limit int64) (lacking int64) {
-	for w.total[tinyWindow] > limit {
-		if lacking = w.mainTotal() + w.place(w.oldest(tinyWindow)).weight() - w.mainLimit; lacking > 0 {
+	for w.Total[tinyWindow] > limit {
+		if lacking = w.mainTotal() + w.Place(w.Oldest(tinyWindow)).Weight() - w.mainLimit; lacking > 0 {
 			return lacking
 		}
-		w.moveOldest(tinyWindow, tinyProbation)
+		w.MoveOldest(tinyWindow, tinyProbation)
 	}
 	return 0
 }
@@ -149,16 +148,16 @@ func (w *wTinyLFU) spill(limit int64) (lacking int64) {
 func (w *wTinyLFU) victim(incoming int64) ID {
 	if incoming <= w.windowLimit {
 		lacking := w.spill(w.windowLimit - incoming)
-		if lacking > 0 && !w.wins(w.oldest(tinyWindow), lacking) {
-			return w.oldest(tinyWindow)
+		if lacking > 0 && !w.wins(w.Oldest(tinyWindow), lacking) {
+			return w.Oldest(tinyWindow)
 		}
 	}
 	for from := tinyProbation; from <= tinyProtected; from++ {
-		if id, ok := w.nthOldest(from, 0); ok {
+		if id, ok := w.NthOldest(from, 0); ok {
 			return id
 		}
 	}
-	return w.oldest(tinyWindow)
+	return w.Oldest(tinyWindow)
 }
 
 // wins reports whether a candidate is more frequent than the objects that would
@@ -167,17 +166,17 @@ func (w *wTinyLFU) wins(candidate ID, lacking int64) bool {
 	if lacking <= 0 {
 		return true
 	}
-	lead, victims := int(w.sketch.estimate(w.keyHash(candidate))), 0
+	lead, victims := int(w.sketch.Estimate(w.keyHash(candidate))), 0
 	for from := tinyProbation; from <= tinyProtected; from++ {
 		for n := 0; ; n++ {
-			id, ok := w.nthOldest(from, n)
+			id, ok := w.NthOldest(from, n)
 			if !ok {
 				break
 			}
-			if lead -= int(w.sketch.estimate(w.keyHash(id))); lead <= 0 {
+			if lead -= int(w.sketch.Estimate(w.keyHash(id))); lead <= 0 {
 				return false
 			}
-			lacking -= w.place(id).weight()
+			lacking -= w.Place(id).Weight()
 			if victims++; lacking <= 0 || victims == tinyMaxVictims {
 				return true
 			}

@@ -24,7 +24,7 @@ type store struct {
 type storedBlock struct {
 	data   []byte // nil when in the file
 	offset int64
-	length int
+	length int    // in the file
 	sum    uint64 // of a borrowed block
 }
 
@@ -36,7 +36,7 @@ func (s *store) hasRoom(bytes int) bool {
 
 // add keeps a copy of data.
 func (s *store) add(data []byte) error {
-	if s.hasRoom(len(data)) {
+	if s.hasRoom(len(data)) || len(data) == 0 {
 		s.inMemory += int64(len(data))
 		s.blocks = append(s.blocks, storedBlock{data: slices.Clone(data)})
 		return nil
@@ -75,7 +75,7 @@ func (s *store) borrow(data []byte, path string, offset int64) (err error) {
 // read returns block i, through buffer if it is in the file.
 func (s *store) read(i int, buffer *[]byte) ([]byte, error) {
 	block := s.blocks[i]
-	if block.data != nil {
+	if block.length == 0 {
 		return block.data, nil
 	}
 	*buffer = slices.Grow((*buffer)[:0], block.length)[:block.length]

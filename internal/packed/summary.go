@@ -3,8 +3,8 @@ package packed
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
+
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
 
 // A Summary holds the totals of a trace.
@@ -28,168 +28,128 @@ type Summary struct {
 	UnknownFetches int64
 }
 
-// A summariser checks blocks and adds them to a Summary.
+// A summariser checks blocks, adds them to a Summary, and marks their rows.
 type summariser struct {
 	Summary
 	used     Columns
 	allBytes int64
-	// last holds each id's latest size + 1, negated after a delete, or 0 if unseen.
-	last []int64
-	// narrow is last where that fits, and otherwise 0. At half the size, it is quicker to read.
-	narrow []uint32
-	// largest holds each id's largest size + 1, once any size has changed.
-	largest []int64
-	novel   [BlockLen]uint16 // scratch for addUnchanging
-	touched int64
+	sizes    keySizes
+	resized  bool     // some key has had two sizes
+	timed    []uint64 // a bit for each id that has had a TTL
+
+	marks   *store
+	pending blockMarks // of the block being filled
+	encoded []byte
 }
 
 var errTooManyBytes = errors.New("the sizes add up to more than 4 EiB; check which column holds the size")
 
+// add takes rows that lie within one block of the trace.
 func (s *summariser) add(b *Block, ids int) error {
-	s.last, s.narrow = extended(s.last, ids), extended(s.narrow, ids)
-	if s.largest != nil {
-		s.largest = extended(s.largest, ids)
+	s.sizes.grow(ids)
+	if err := s.addSizes(b); err != nil {
+		return err
 	}
-	var err error
-	if !s.addUnchanging(b) {
-		err = s.addEach(b)
+	if err := s.addTimes(b); err != nil {
+		return err
 	}
-	if err == nil {
-		err = s.addTimes(b)
+	if s.used.Has(TTLs) {
+		s.markTimed(b, ids)
 	}
-	s.Rows += int64(len(b.IDs))
-	return err
-}
-
-// addUnchanging is addEach for sound gets that find no key at another size than it
-// had before the block. It reports false, and adds nothing, for any other block.
-func (s *summariser) addUnchanging(b *Block) bool {
-	if len(b.Sizes) == 0 || s.largest != nil || len(b.Ops) > 0 && slices.Max(b.Ops) != Get {
-		return false
-	}
-	// This loop is short and has no branch to mispredict, so its cache misses overlap.
-	last, narrow, sizes, novel := s.last, s.narrow, b.Sizes[:len(b.IDs)], &s.novel
-	var count uint
-	var total, sizeBits int64
-	for i, id := range b.IDs {
-		if int(id) >= len(narrow) {
-			return false
-		}
-		novel[count%BlockLen] = uint16(i)
-		if int64(narrow[id]) != sizes[i]+1 {
-			count++
-		}
-		total, sizeBits = total+sizes[i], sizeBits|sizes[i]
-	}
-	if uint64(sizeBits) >= MaxSize || total > MaxTotalBytes-s.allBytes || slices.ContainsFunc(novel[:count], func(i uint16) bool { return last[b.IDs[i]] != 0 }) {
-		return false
-	}
-	s.allBytes += total
-	gets, gotBytes := s.Gets+int64(len(b.IDs)), s.Bytes+total
-	for _, i := range novel[:count] {
-		if id := b.IDs[i]; last[id] != sizes[i]+1 {
-			s.addChange(id, sizes[i], Get)
-		}
-	}
-	s.Gets, s.Bytes = gets, gotBytes
-	return true
-}
-
-func (s *summariser) addEach(b *Block) error {
-	last := s.last
-	for i, id := range b.IDs {
-		if i%touchSpan == 0 && len(last) > 1<<16 {
-			s.touch(b.IDs[i:min(i+touchSpan, len(b.IDs))])
-		}
-		size, op := int64(1), Get
-		if len(b.Sizes) > 0 {
-			size = b.Sizes[i]
-		}
-		if len(b.Ops) > 0 {
-			op = b.Ops[i]
-		}
-		if uint64(size) > MaxSize || int(id) >= len(last) || op > Miss {
-			return fmt.Errorf("request %d has size %d, operation %d and key number %d; sizes run from 0 to 1 PiB", s.Rows+int64(i)+1, size, op, id)
-		}
-		if s.allBytes += size; s.allBytes > MaxTotalBytes {
-			return errTooManyBytes
-		}
-		if op == Get && last[id] == size+1 {
-			s.Gets++
-			s.Bytes += size
-			continue
-		}
-		s.addChange(id, size, op)
+	if s.Rows += int64(len(b.IDs)); s.Rows%BlockLen == 0 {
+		return s.storeMarks()
 	}
 	return nil
 }
 
-// touch reads ahead, as an Interner does.
-func (s *summariser) touch(ids []uint32) {
-	sum, last := int64(0), s.last
-	for _, id := range ids {
-		if int(id) < len(last) {
-			sum += last[id]
+func (s *summariser) finish() error {
+	if s.StableSizes = !s.resized; s.Rows%BlockLen != 0 {
+		return s.storeMarks()
+	}
+	return nil
+}
+
+func (s *summariser) storeMarks() error {
+	s.encoded, s.pending = s.pending.appendTo(s.encoded[:0]), blockMarks{}
+	return s.marks.add(s.encoded)
+}
+
+// lookAhead is the number of rows whose keys' state is prefetched at once.
+const lookAhead = 64
+
+func (s *summariser) addSizes(b *Block) error {
+	latest, ids, sizes, ops := s.sizes.latest, b.IDs, b.Sizes, b.Ops
+	var bytes, others, otherBytes int64 // others are sets and deletes
+	for i, id := range ids {
+		if i%lookAhead == 0 {
+			prefetch.Each(latest, ids[min(i+lookAhead, len(ids)):min(i+2*lookAhead, len(ids))])
+		}
+		size, op := int64(1), Get
+		if i < len(sizes) {
+			size = sizes[i]
+		}
+		if i < len(ops) {
+			op = ops[i]
+		}
+		if uint64(size) > MaxSize || int(id) >= len(latest) || op > Miss {
+			return fmt.Errorf("request %d has size %d, operation %d and key number %d; sizes run from 0 to 1 PiB", s.Rows+int64(i)+1, size, op, id)
+		}
+		if bytes += size; op != Get || int64(latest[id]) != size+sizeOffset {
+			if s.addChange(i, id, size, op); !op.IsGet() {
+				others, otherBytes = others+1, otherBytes+size
+			}
 		}
 	}
-	s.touched = sum
-}
-
-// extended adds zeros to reach a length.
-func extended[T uint32 | int64](s []T, length int) []T {
-	return withRoom(s, length-len(s))[:max(length, len(s))]
-}
-
-// withRoom doubles where append would add a quarter, which leaves a fifth of the garbage.
-func withRoom[T byte | int | uint32 | int64 | uint64](s []T, more int) []T {
-	if len(s)+more <= cap(s) {
-		return s
+	if bytes > MaxTotalBytes-s.allBytes {
+		return errTooManyBytes
 	}
-	return append(make([]T, 0, max(len(s)+more, 2*cap(s))), s...)
+	s.allBytes, s.Bytes, s.Gets = s.allBytes+bytes, s.Bytes+bytes-otherBytes, s.Gets+int64(len(ids))-others
+	return nil
 }
 
-// addChange handles every row but a repeated get.
-func (s *summariser) addChange(id uint32, size int64, op Op) {
-	previous := s.last[id]
-	known := max(previous, -previous)
-	s.narrow[id] = 0
+// addChange handles every row but a get that repeats its key's latest size.
+func (s *summariser) addChange(row int, id uint32, size int64, op Op) {
 	if op != Get {
 		s.used |= Ops
 	}
 	switch op {
 	case Delete:
 		s.Deletes++
-		s.last[id] = -known
+		s.sizes.remove(id)
 		return
 	case Set:
 		s.Sets++
 	case Get, Miss:
-		s.Gets++
-		s.Bytes += size
 	}
-	if op == Get && previous > 0 {
-		s.Resized++
-	}
-	if known != 0 && known != size+1 && s.largest == nil {
-		s.largest = make([]int64, len(s.last))
-		for i, v := range s.last {
-			s.largest[i] = max(v, -v)
-		}
-	}
-	if known == 0 {
-		s.Objects++
-	}
-	if s.largest != nil {
-		known = s.largest[id]
-		s.largest[id] = max(known, size+1)
-	}
-	s.Footprint += max(0, size+1-max(known, 1))
 	s.Largest = max(s.Largest, size)
-	s.last[id] = size + 1
+	if !s.sizes.seen(id) {
+		s.Objects++
+		s.Footprint += size
+		s.sizes.setLatest(id, size)
+	} else if latest, present := s.sizes.latestOf(id); !present || latest != size {
+		if present && op == Get {
+			s.Resized++
+			s.pending.resized.add(int(s.Rows%BlockLen) + row)
+		}
+		largest := s.sizes.change(id, size)
+		s.Footprint += max(size-largest, 0)
+		s.resized = s.resized || size != largest
+	}
 	if op == Miss {
-		s.last[id] = -(size + 1)
-	} else if size < math.MaxUint32 {
-		s.narrow[id] = uint32(size + 1)
+		s.sizes.remove(id)
+	}
+}
+
+func (s *summariser) markTimed(b *Block, ids int) {
+	s.timed = extended(s.timed, ids/64+1)
+	for i, id := range b.IDs {
+		word, bit := &s.timed[id/64], uint64(1)<<(id%64)
+		if b.TTLs[i] > 0 {
+			*word |= bit
+		}
+		if *word&bit != 0 {
+			s.pending.timed.add(int(s.Rows%BlockLen) + i)
+		}
 	}
 }
 

@@ -123,12 +123,13 @@ type Trace struct {
 
 	stored   Columns
 	blocks   *store
+	marks    *store // each block's blockMarks
 	hashOnce sync.Once
 	hashes   []uint64
 }
 
 // Memory returns roughly the bytes that the trace holds in memory.
-func (t *Trace) Memory() int64 { return t.blocks.inMemory + t.Keys.Memory() }
+func (t *Trace) Memory() int64 { return t.blocks.inMemory + t.marks.inMemory + t.Keys.Memory() }
 
 // KeyHashes returns HashKey of each id's key.
 func (t *Trace) KeyHashes() []uint64 {
@@ -175,6 +176,9 @@ type Scanner struct {
 	next   int
 	buffer []byte
 	err    error
+
+	kinds       *[BlockLen]Kind
+	marksBuffer []byte
 }
 
 // Scan returns a Scanner at the start of the trace.

@@ -12,7 +12,8 @@ type Writer struct {
 // NewWriter starts a trace with the given columns. Requests beyond memory bytes
 // go to a temporary spool; 0 is no limit.
 func NewWriter(columns Columns, memory int64) *Writer {
-	return &Writer{stored: columns, blocks: &store{budget: memory}}
+	forMarks := max(memory/16, min(memory, 1))
+	return &Writer{stored: columns, blocks: &store{budget: max(memory-forMarks, min(memory, 1))}, totals: summariser{marks: &store{budget: forMarks}}}
 }
 
 // Write appends any number of requests, whose ids are all below ids. The block
@@ -52,14 +53,17 @@ func (w *Writer) Finish(keys Keys) (*Trace, error) {
 			return nil, err
 		}
 	}
+	if err := w.totals.finish(); err != nil {
+		return nil, err
+	}
 	t := &Trace{
 		Summary: w.totals.Summary,
 		Columns: w.stored & (Sizes | Times | w.totals.used),
 		Keys:    keys,
 		stored:  w.stored,
 		blocks:  w.blocks,
+		marks:   w.totals.marks,
 	}
-	t.Summary.StableSizes = w.totals.largest == nil
 	if !t.Columns.Has(Fetches) {
 		t.Summary.UnknownFetches = t.Summary.Gets
 	}

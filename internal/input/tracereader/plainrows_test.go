@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
-
 )
 
 // drawTable gives mostly plain rows, among which are all kinds that need care.

@@ -138,8 +138,9 @@ func (t *table) offer(id policy.ID, body []byte, charged int64) bool {
 // remove drops the cached copy, and keeps a fetch on its way from being cached.
 func (t *table) remove(id policy.ID) bool {
 	t.entries[id].flight = nil
-	removed := t.cache.Remove(id)
+	removed := t.cache.Cached(id)
 	if removed {
+		t.cache.Remove(id)
 		t.dropBody(id)
 	}
 	return removed

@@ -1,11 +1,12 @@
-// Package cache wraps a policy in residency and byte accounting. A replay and
-// the live proxy both go through it, which is why they agree to the request.
+// Package cache wraps a policy in residency and byte accounting. The live proxy
+// goes through it, and so does a replay unless the policy keeps its own books.
 package cache
 
 import (
 	"fmt"
 	"slices"
 
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/policy"
 )
 
@@ -15,15 +16,15 @@ type Cache struct {
 	// OnEvict, if set, is called for each evicted object.
 	OnEvict func(id policy.ID)
 
-	policy    policy.Policy
-	admitter  policy.Admitter
-	observer  policy.MissObserver
-	slots     []int64 // size + 1 of each cached object, else 0
-	capacity  int64
-	used      int64
-	evictions int64
-	err       error
-	touched   int64 // keeps Prefetch from being optimised away
+	policy     policy.Policy
+	admitter   policy.Admitter
+	observer   policy.MissObserver
+	prefetcher policy.Prefetcher
+	slots      []int64 // size + 1 of each cached object, else 0
+	capacity   int64
+	used       int64
+	evictions  int64
+	err        error
 }
 
 // Reset empties the cache and forgets all ids, keeping storage for reuse.
@@ -34,6 +35,7 @@ func (c *Cache) Reset(p policy.Policy, setup policy.Setup) {
 		c.policy = p
 		c.admitter, _ = p.(policy.Admitter)
 		c.observer, _ = p.(policy.MissObserver)
+		c.prefetcher, _ = p.(policy.Prefetcher)
 		p.Reset(setup)
 	}
 }
@@ -105,17 +107,29 @@ func (c *Cache) Set(id policy.ID, size int64) bool {
 	return c.Put(id, size)
 }
 
-// Remove drops the cached copy, and reports whether there was one.
-func (c *Cache) Remove(id policy.ID) bool {
-	slot := c.slots[id]
-	if slot == 0 {
-		return false
+// Remove drops the cached copy, if there is one.
+func (c *Cache) Remove(id policy.ID) {
+	if slot := c.slots[id]; slot != 0 {
+		c.used -= slot - 1
+		c.slots[id] = 0
+		c.policy.Remove(id)
 	}
-	c.used -= slot - 1
-	c.slots[id] = 0
-	c.policy.Remove(id)
-	return true
 }
+
+// Request makes a Cache a [policy.Bookkeeper].
+func (c *Cache) Request(id policy.ID, size int64, stages policy.Stages) (hit, entered bool) {
+	if c.slots[id] != 0 {
+		c.policy.Hit(id)
+		return true, false
+	}
+	if c.observer != nil && stages&policy.Lookup != 0 {
+		c.observer.Miss(id, size)
+	}
+	return false, stages&policy.Arrival != 0 && c.Put(id, size)
+}
+
+// Cached reports whether the object is cached at any size, without telling the policy.
+func (c *Cache) Cached(id policy.ID) bool { return c.slots[id] != 0 }
 
 // Size returns the size of the cached copy, without telling the policy.
 func (c *Cache) Size(id policy.ID) (size int64, cached bool) {
@@ -128,13 +142,12 @@ func (c *Cache) Forgotten(id policy.ID) bool {
 	return c.slots[id] == 0 && (!ok || !rememberer.Remembers(id))
 }
 
-// Prefetch reads the ids' state, so that the processor fetches it all at once.
+// Prefetch asks for the state of coming requests, the policy's included.
 func (c *Cache) Prefetch(ids []policy.ID) {
-	sum, slots := int64(0), c.slots
-	for _, id := range ids {
-		sum += slots[id]
+	prefetch.Each(c.slots, ids)
+	if c.prefetcher != nil {
+		c.prefetcher.Prefetch(ids)
 	}
-	c.touched = sum
 }
 
 // IDs returns the count given to Grow.

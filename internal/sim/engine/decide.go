@@ -1,128 +1,104 @@
 package engine
 
 import (
-	"math"
-
 	"github.com/hitcurve/hitcurve/internal/packed"
+	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/sim/tally"
+	"github.com/hitcurve/hitcurve/policy"
 )
 
-// prefetchSpan is the number of requests whose state is read ahead at once.
-const prefetchSpan = 128
-
-func (r *Runner) decideUncached(from, to int) { clear(r.outcomes[from:to]) }
-
-func (r *Runner) decideBulk(from, to int) {
-	r.bulk.BulkGet(r.scanner.IDs[from:to], r.scanner.Sizes[from:to], r.outcomes[from:to])
+// A store is a cache as a replay sees it: a policy that keeps its own books, or
+// any other inside a cache.Cache.
+type store interface {
+	policy.Bookkeeper
+	Remove(id policy.ID)
 }
 
-// readAhead warms the state of the requests from row i on, every so often.
-func (r *Runner) readAhead(i int) {
-	if i%prefetchSpan == 0 {
-		r.prefetchFrom(i)
+// span is the number of rows that are replayed while the state of the next so many is prefetched.
+const span = 32
+
+// decide is the first phase. It sets the outcomes of some rows of the block, and
+// under the queue model their waits.
+func (r *Runner) decide(from, to int) {
+	queued := r.config.Latency.Model == results.QueueModel
+	if queued || r.objects.expiry != nil {
+		r.holdTimes(from, to)
 	}
-}
-
-func (r *Runner) prefetchFrom(i int) {
-	if r.cache.IDs() < manyIDs {
+	replay := (*Runner).replayAtOnce
+	switch {
+	case queued && r.store == nil:
+		r.replayUnshared(from, to)
+		return
+	case r.store == nil:
+		clear(r.outcomes[from:to])
+		return
+	case queued:
+		replay = (*Runner).replayQueued
+	}
+	if r.in.IDs() < manyIDs {
+		replay(r, from, to)
 		return
 	}
-	ids := r.scanner.IDs[i:min(i+prefetchSpan, len(r.scanner.IDs))]
-	r.cache.Prefetch(ids)
-	if r.prefetch != nil {
-		r.prefetch.Prefetch(ids)
+	for rows := len(r.scanner.IDs); from < to; from += span {
+		r.prefetch(min(from+span, rows), min(from+2*span, rows))
+		replay(r, from, min(from+span, to))
 	}
 }
 
-// decideGets is decideAny for a trace of plain gets.
-func (r *Runner) decideGets(from, to int) {
-	ids, sizes, outcomes := r.scanner.IDs[:to], r.scanner.Sizes[:to], r.outcomes[:to]
+// replayAtOnce is the loop for every latency model in which an object enters the
+// cache at the moment of its miss.
+func (r *Runner) replayAtOnce(from, to int) {
+	cache, ids, sizes := r.store, r.scanner.IDs[:to], r.scanner.Sizes[:to]
 	for i := from; i < to; i++ {
-		r.readAhead(i)
-		outcomes[i] = tally.Hit
-		if !r.cache.Get(ids[i], sizes[i]) {
-			outcomes[i] = tally.Miss
-			r.cache.Put(ids[i], sizes[i])
+		r.row = i
+		if r.kinds[i%packed.BlockLen]|r.everyRow != 0 {
+			r.replayWithCare(i)
+			continue
 		}
+		hit, _ := cache.Request(ids[i], sizes[i], policy.Lookup|policy.Arrival)
+		r.outcomes[i%packed.BlockLen] = tally.OutcomeOf(hit)
 	}
 }
 
-func (r *Runner) decideAny(from, to int) {
-	block, times := &r.scanner.Block, r.holdTimes(from, to)
+func (r *Runner) replayWithCare(i int) {
+	id, kind := r.scanner.IDs[i], r.kinds[i]
+	r.note(i)
+	r.removeStale(i, id, kind)
+	if r.outcomes[i] = tally.Miss; kind.Op() == packed.Delete || kind.Op() == packed.Miss {
+		return
+	}
+	hit, entered := r.store.Request(id, r.scanner.Sizes[i], policy.Lookup|policy.Arrival)
+	if r.outcomes[i] = tally.OutcomeOf(hit); kind&packed.Timed != 0 && entered {
+		r.objects.setExpiry(id, r.clock[i], r.scanner.TTLs[i])
+	}
+}
+
+// removeStale drops a cached copy that row i cannot hit. Only a get of the same
+// size, before the copy expires, can.
+func (r *Runner) removeStale(i int, id policy.ID, kind packed.Kind) {
+	stale := kind&^packed.Timed != 0 || kind != 0 && r.objects.expired(id, r.clock[i])
+	if stale && r.store.Cached(id) {
+		r.store.Remove(id)
+	}
+}
+
+// holdTimes sets the clock at some rows of the block, and leaves it at the last.
+// A time that steps backwards is held at the latest one seen.
+func (r *Runner) holdTimes(from, to int) {
+	clock, times, first, now := r.clock[:to], r.scanner.Times[:to], r.in.trace.Summary.FirstTime, r.now
 	for i := from; i < to; i++ {
-		r.readAhead(i)
-		id, size := block.IDs[i], block.Sizes[i]
-		r.now = times[i]
-		r.note(i)
-		r.outcomes[i] = tally.Miss
-		switch opAt(block, i) {
-		case packed.Get:
-			r.expire(id)
-			if r.cache.Get(id, size) {
-				r.outcomes[i] = tally.Hit
-			} else if r.cache.Put(id, size) {
-				r.setExpiry(id, r.now, ttlAt(block, i))
-			}
-		case packed.Set:
-			if r.cache.Set(id, size) {
-				r.setExpiry(id, r.now, ttlAt(block, i))
-			}
-		case packed.Delete, packed.Miss:
-			r.cache.Remove(id)
-		}
-	}
-}
-
-// holdTimes returns the clock at each row of the block, up to the last of these,
-// and leaves it there. A time that steps backwards is held at the latest one seen.
-func (r *Runner) holdTimes(from, to int) []int64 {
-	clock, times, first, now := r.clock[:to], r.scanner.Times, r.in.trace.Summary.FirstTime, r.now
-	for i := from; i < min(to, len(times)); i++ {
 		now = max(now, max(times[i], first)-first)
 		clock[i] = now
-	}
-	if len(times) == 0 {
-		clear(clock[from:])
 	}
 	if r.now = now; r.link.countedFrom < 0 && from < to {
 		r.link.countedFrom = clock[from]
 	}
-	return clock
 }
 
-// note records what a policy may ask about the object of row i.
-func (r *Runner) note(i int) {
-	id := r.scanner.IDs[i]
-	if r.objects.nextHit != nil {
-		r.objects.nextHit[id] = math.MaxInt64
-		if distance := r.nextHits.Values[i]; distance > 0 {
-			r.objects.nextHit[id] = r.firstRow + int64(i) + distance
-		}
+func (r *Runner) prefetch(from, to int) {
+	ids := r.scanner.IDs[from:to]
+	if r.prefetcher != nil {
+		r.prefetcher.Prefetch(ids)
 	}
-	if r.objects.fetch != nil && r.scanner.Fetches[i] != packed.NoFetch {
-		r.objects.fetch[id] = r.scanner.Fetches[i] + 1
-	}
-}
-
-func (r *Runner) expire(id uint32) {
-	if expiry := r.objects.expiry; expiry != nil && expiry[id] != 0 && r.now >= expiry[id] {
-		expiry[id] = 0
-		r.cache.Remove(id)
-	}
-}
-
-func (r *Runner) setExpiry(id uint32, inserted, ttl int64) {
-	if expiry := r.objects.expiry; expiry != nil {
-		expiry[id] = 0
-		if ttl > 0 && ttl <= math.MaxInt64-inserted {
-			expiry[id] = inserted + ttl
-		}
-	}
-}
-
-func ttlAt(b *packed.Block, i int) int64 {
-	if len(b.TTLs) == 0 {
-		return 0
-	}
-	return b.TTLs[i]
+	r.objects.prefetch(ids, r.kinds[from:to])
 }

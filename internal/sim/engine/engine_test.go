@@ -189,44 +189,6 @@ func TestNoPolicyPassesTheBound(t *testing.T) {
 	}
 }
 
-func TestBulkPathsEqualPlainOnes(t *testing.T) {
-	var runner Runner
-	specs := must(policy.Parse("all,s3fifo:small=0.5/0.03:ghost=0/0.02/3:promote=1/3"))
-	specs = slices.DeleteFunc(specs, func(spec policy.Spec) bool {
-		_, ok := spec.New().(bulkPolicy)
-		return !ok
-	})
-	for seed := range uint64(150) {
-		random := rand.New(rand.NewPCG(seed, 4))
-		keys, largest := 1+random.IntN([]int{10, 200, 9000}[seed%3]), []int64{1, 30, 1<<32 - 1}[random.IntN(3)]
-		rows, now := plainRows(random, 1+random.IntN(20*keys), keys, largest), int64(0)
-		for i, gap := 0, []int64{2e5, 2e7, 1e9}[random.IntN(3)]; i < len(rows); i++ {
-			now += random.Int64N(gap)
-			rows[i].Time = now
-		}
-		trace := traceOf(rows, packed.Sizes|packed.Times, 0)
-		in := must(Prepare(trace, Warmup{gets: random.Int64N(trace.Summary.Gets)}, 0))
-		config := Config{Capacity: 1 + random.Int64N(1+random.Int64N(trace.Summary.Footprint+1)), Latency: results.DefaultLatency()}
-		for _, config.Policy = range specs {
-			config.Latency.Model = results.SimpleModel
-			if _, queues := config.Policy.New().(queueingPolicy); queues && seed%2 == 1 {
-				config.Latency.Model = results.QueueModel
-			}
-			trace.Summary.StableSizes = true
-			fast := must(runner.Run(t.Context(), in, config))
-			tookBulk := runner.bulk != nil
-			trace.Summary.StableSizes = false
-			plain := must(runner.Run(t.Context(), in, config))
-			if !tookBulk || runner.bulk != nil {
-				t.Fatalf("%v did not take one path each time", config.Policy)
-			}
-			if fmt.Sprint(fast) != fmt.Sprint(plain) {
-				t.Fatalf("seed %d, %v:\nbulk  %+v\nplain %+v", seed, config.Policy, fast, plain)
-			}
-		}
-	}
-}
-
 func TestIdleQueueEqualsSimple(t *testing.T) {
 	rows := plainRows(rand.New(rand.NewPCG(5, 5)), 3000, 100, 50_000)
 	for i := range rows {

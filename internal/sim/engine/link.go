@@ -27,6 +27,7 @@ type link struct {
 type fetch struct {
 	id        uint32
 	stale     bool // it will not be inserted
+	timed     bool // ttl is set, since its row was packed.Timed
 	size, ttl int64
 	since     int64
 	takes     float64 // it completes this long after since
@@ -68,14 +69,14 @@ func (l *link) sendUnshared(now, size int64) float64 {
 }
 
 // start begins a fetch, and keeps it until it completes.
-func (l *link) start(now int64, id uint32, size, ttl int64) *fetch {
+func (l *link) start(now int64, id uint32, size int64) *fetch {
 	if l.started-l.done == int64(len(l.ring)) {
 		l.resize(2 * len(l.ring))
 	}
 	l.started++
 	f, latest := l.at(l.started), l.latestOf(id)
 	f.takes = l.send(now, size)
-	f.id, f.stale, f.size, f.ttl, f.since = id, false, size, ttl, l.busySince
+	f.id, f.stale, f.timed, f.size, f.since = id, false, false, size, l.busySince
 	f.earlier, *latest = *latest, l.started
 	if f.due = never; f.takes < 1<<63-1024 {
 		f.due = uint64(f.since) + uint64(int64(f.takes+0.5))

@@ -6,6 +6,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -32,24 +33,25 @@ type Config struct {
 type Runner struct {
 	in     *Input
 	config Config
-	// decide is the first phase. It sets outcomes, and under the queue model waits.
-	decide func(r *Runner, from, to int)
 
-	policies map[string]policy.Policy
-	cache    cache.Cache
-	bulk     bulkPolicy // replaces cache when not nil
-	prefetch prefetcher
-	objects  objectState
-	link     link
-	waiting  waitingGets
-	ceiling  ceiling
-	tally    tally.Tally
-	missed   strata // only of a sample
+	policies   map[string]policy.Policy
+	store      store       // nil at capacity 0
+	cache      cache.Cache // the store of a policy that does not keep its own books
+	prefetcher policy.Prefetcher
+	objects    objectState
+	link       link
+	ceiling    ceiling
+	tally      tally.Tally
+	missed     strata // only of a sample
 
 	scanner   packed.Scanner
 	nextHits  packed.DerivedBlock
 	firstRow  int64 // of the block in hand
-	now       int64 // the latest time seen, from the trace's start
+	row       int   // in hand, within the block
+	kinds     *[packed.BlockLen]packed.Kind
+	everyRow  packed.Kind // added to each row's kind
+	failure   error       // met while answering the policy
+	now       int64       // the latest time seen, from the trace's start
 	clock     [packed.BlockLen]int64
 	outcomes  [packed.BlockLen]tally.Outcome
 	latencies [packed.BlockLen]float64
@@ -109,22 +111,20 @@ func (r *Runner) replay(ctx context.Context, extra packed.Columns, visit func(fr
 		if err := ctx.Err(); err != nil {
 			return 0, err
 		}
-		if r.objects.nextHit != nil {
-			if err := r.loadNextHits(); err != nil {
-				return 0, err
-			}
+		if err := r.loadDerived(); err != nil {
+			return 0, err
 		}
 		rows := len(r.scanner.IDs)
 		warm := int(min(max(r.in.warmRows-r.firstRow, 0), int64(rows)))
 		if warm > 0 {
-			r.decide(r, 0, warm)
+			r.decide(0, warm)
 			if r.firstRow+int64(warm) == r.in.warmRows {
 				warmEvictions = r.evictions()
 				r.link.startCounting()
 			}
 		}
-		r.decide(r, warm, rows)
-		if err := r.cache.Err(); err != nil {
+		r.decide(warm, rows)
+		if err := cmp.Or(r.cache.Err(), r.failure); err != nil {
 			return 0, fmt.Errorf("%v: %w", r.config.Policy, err)
 		}
 		if err := visit(warm, rows); err != nil {
@@ -132,6 +132,17 @@ func (r *Runner) replay(ctx context.Context, extra packed.Columns, visit func(fr
 		}
 	}
 	return r.evictions() - warmEvictions, r.scanner.Err()
+}
+
+// loadDerived gets what was worked out in advance for the block in hand.
+func (r *Runner) loadDerived() (err error) {
+	if r.store == nil {
+		return nil
+	}
+	if r.kinds, err = r.scanner.Kinds(); err != nil || r.objects.nextHit == nil {
+		return err
+	}
+	return r.loadNextHits()
 }
 
 func (r *Runner) loadNextHits() error {
@@ -143,10 +154,10 @@ func (r *Runner) loadNextHits() error {
 }
 
 func (r *Runner) evictions() int64 {
-	if r.bulk != nil {
-		return r.bulk.BulkEvictions()
+	if r.store == nil {
+		return 0
 	}
-	return r.cache.Evictions()
+	return r.store.Evictions()
 }
 
 // count is the second phase.

@@ -1,12 +1,12 @@
-package policy
+package container
 
 import "math/bits"
 
-// maxTree finds the first of a row of values that is above a limit, in O(log n)
+// MaxTree finds the first of a row of values that is above a limit, in O(log n)
 // amortised. Each level holds a ceiling for every group of values in the level
 // below. Clearing a value leaves its ceilings too high, until a search that they
 // mislead corrects them.
-type maxTree struct {
+type MaxTree struct {
 	levels [12][]uint64 // the row, then its ceilings; enough for 2³³ values
 	top    int          // the level with a single group
 }
@@ -16,15 +16,16 @@ const maxTreeFan = 8
 
 type maxTreeGroup = [maxTreeFan]uint64
 
-func (t *maxTree) row() []uint64 { return t.levels[0] }
+// Row returns the values.
+func (t *MaxTree) Row() []uint64 { return t.levels[0] }
 
-// resize keeps the first values of the row, and follows them with zeros up to at least a length.
-func (t *maxTree) resize(keep, length int) {
+// Resize keeps the first values of the row, and follows them with zeros up to at least a length.
+func (t *MaxTree) Resize(keep, length int) {
 	groups := func(values int) int { return (values + maxTreeFan - 1) / maxTreeFan }
-	t.levels[0] = grown(t.levels[0][:keep], groups(length)*maxTreeFan)
+	t.levels[0] = Grown(t.levels[0][:keep], groups(length)*maxTreeFan)
 	for t.top = 0; len(t.levels[t.top]) > maxTreeFan; t.top++ {
 		below := t.levels[t.top]
-		ceilings := grown(t.levels[t.top+1][:0], groups(groups(len(below)))*maxTreeFan)
+		ceilings := Grown(t.levels[t.top+1][:0], groups(groups(len(below)))*maxTreeFan)
 		keep = groups(keep)
 		for i := range keep {
 			ceilings[i] = highest((*maxTreeGroup)(below[i*maxTreeFan:]))
@@ -37,18 +38,19 @@ func highest(g *maxTreeGroup) uint64 {
 	return max(max(g[0], g[1]), max(g[2], g[3]), max(g[4], g[5]), max(g[6], g[7]))
 }
 
-func (t *maxTree) clear(at int) { t.levels[0][at] = 0 }
+// Clear makes a value 0.
+func (t *MaxTree) Clear(at int) { t.levels[0][at] = 0 }
 
-// set gives a value to a place that holds 0.
-func (t *maxTree) set(at int, value uint64) {
+// Set gives a value to a place that holds 0.
+func (t *MaxTree) Set(at int, value uint64) {
 	for level := 0; level <= t.top && t.levels[level][at] < value; level++ {
 		t.levels[level][at] = value
 		at /= maxTreeFan
 	}
 }
 
-// firstAbove returns the first place whose value is above the limit, if there is one.
-func (t *maxTree) firstAbove(limit uint64) (int, bool) {
+// FirstAbove returns the first place whose value is above the limit, if there is one.
+func (t *MaxTree) FirstAbove(limit uint64) (int, bool) {
 	for level, at := t.top, 0; ; {
 		group := (*maxTreeGroup)(t.levels[level][at*maxTreeFan:])
 		switch place := firstInGroup(group, limit); {

@@ -1,4 +1,4 @@
-package policy
+package container
 
 import (
 	"cmp"
@@ -8,12 +8,12 @@ import (
 	"testing"
 )
 
-// The twins cover small rankings. This one grows past the heap, is by turns
+// The policies' tests cover small rankings. This one grows past the heap, is by turns
 // evicted from and left to gather dead entries, and has its clock run out.
 func TestRankingKeepsItsOrder(t *testing.T) {
 	const ids = 12 * rankingFew
-	var r ranking[uint64]
-	r.Reset(Setup{})
+	var r Ranking[uint64]
+	r.Reset()
 	r.Grow(ids)
 	var order []ID // by the time their priorities were set
 	chance := rand.New(rand.NewPCG(1, 1))
@@ -24,20 +24,20 @@ func TestRankingKeepsItsOrder(t *testing.T) {
 		id := chance.Uint32N(ids)
 		switch evicts := step < 3000 || step > 25_000; {
 		case evicts && len(order) > 0 && chance.IntN(5) == 0:
-			id = slices.MinFunc(order, func(a, b ID) int { return cmp.Compare(*r.state(a), *r.state(b)) })
-			if got, priority := r.takeLowest(); got != id || priority != *r.state(id) {
-				t.Fatalf("step %d: took %d at priority %d, want %d at %d", step, got, priority, id, *r.state(id))
+			id = slices.MinFunc(order, func(a, b ID) int { return cmp.Compare(*r.State(a), *r.State(b)) })
+			if got, priority := r.TakeLowest(); got != id || priority != *r.State(id) {
+				t.Fatalf("step %d: took %d at priority %d, want %d at %d", step, got, priority, id, *r.State(id))
 			}
-		case !r.ranked(id):
-			*r.state(id) = chance.Uint64N(4)
-			r.enter(id, *r.state(id))
+		case !r.Ranked(id):
+			*r.State(id) = chance.Uint64N(4)
+			r.Enter(id, *r.State(id))
 		case chance.IntN(3) == 0:
 			r.Remove(id)
 		default:
-			*r.state(id) += chance.Uint64N(2)
-			r.raise(id, *r.state(id))
+			*r.State(id) += chance.Uint64N(2)
+			r.Raise(id, *r.State(id))
 		}
-		if order = slices.DeleteFunc(order, func(other ID) bool { return other == id }); r.ranked(id) {
+		if order = slices.DeleteFunc(order, func(other ID) bool { return other == id }); r.Ranked(id) {
 			order = append(order, id)
 		}
 		if entries := len(r.near.entries()) + len(r.far); r.count != len(order) || entries > 2*ids+rankingFew+1 {
@@ -47,12 +47,12 @@ func TestRankingKeepsItsOrder(t *testing.T) {
 }
 
 func TestRankingSurvivesRewindWhenEmpty(t *testing.T) {
-	var r ranking[struct{}]
-	r.Reset(Setup{})
+	var r Ranking[struct{}]
+	r.Reset()
 	r.Grow(2)
 	r.clock = math.MaxUint32
-	r.enter(1, 7)
-	if id, priority := r.takeLowest(); id != 1 || priority != 7 {
+	r.Enter(1, 7)
+	if id, priority := r.TakeLowest(); id != 1 || priority != 7 {
 		t.Errorf("took %d at priority %d, want 1 at 7", id, priority)
 	}
 }

@@ -1,4 +1,4 @@
-package policy
+package container
 
 import (
 	"math/rand/v2"
@@ -8,19 +8,19 @@ import (
 func TestSketchNeverCountsTooLowAndSeldomTooHigh(t *testing.T) {
 	chance := rand.New(rand.NewPCG(1, 2))
 	hashes, counts := make([]uint64, 4000), make([]uint64, 4000)
-	var s sketch
-	s.reset()
+	var s Sketch
+	s.Reset()
 	for i := range hashes {
-		s.widen(i + 1)
+		s.Widen(i + 1)
 		hashes[i], counts[i] = chance.Uint64(), chance.Uint64N(20)
 		for range counts[i] {
-			s.count(hashes[i])
+			s.Count(hashes[i])
 		}
 	}
 	for halvings := range 5 {
 		high := 0
 		for i, hash := range hashes {
-			got, want := s.estimate(hash), min(counts[i], sketchMaxCount)>>halvings
+			got, want := s.Estimate(hash), min(counts[i], sketchMaxCount)>>halvings
 			if got < want {
 				t.Fatalf("after %d halvings, estimate %d for a count of %d", halvings, got, want)
 			}
@@ -31,6 +31,6 @@ func TestSketchNeverCountsTooLowAndSeldomTooHigh(t *testing.T) {
 		if high > len(hashes)/10 {
 			t.Errorf("after %d halvings, %d of %d estimates are too high", halvings, high, len(hashes))
 		}
-		s.halve()
+		s.Halve()
 	}
 }

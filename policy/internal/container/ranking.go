@@ -1,12 +1,14 @@
-package policy
+package container
 
 import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
 
-// ranking is the base of policies that evict the lowest priority and, among
+// Ranking is the base of policies that evict the lowest priority and, among
 // equals, the one whose priority was set earliest. Every call takes O(log n),
 // amortised. A large heap spends its time waiting for memory, so it is lazy twice:
 //
@@ -14,7 +16,7 @@ import (
 //     stays too low, and is corrected or dropped when its turn comes.
 //   - Only the lowest entries are in the heap, which thus fits the processor's
 //     cache. The others wait in no order, until one pass over them refills it.
-type ranking[T any] struct {
+type Ranking[T any] struct {
 	nodes []rankNode[T]
 	count int    // of ranked ids
 	clock uint32 // the latest time given out
@@ -23,8 +25,6 @@ type ranking[T any] struct {
 	far     []heapEntry // the entries above it
 	limit   heapEntry
 	sampler rand.PCG // chooses limits, which affect only speed
-
-	touched uint32 // keeps Prefetch from being optimised away
 }
 
 type rankNode[T any] struct {
@@ -42,42 +42,46 @@ const (
 	rankingFew = 256
 )
 
-func (r *ranking[T]) Reset(Setup) {
+// Reset leaves no ids.
+func (r *Ranking[T]) Reset() {
 	r.near.reset()
-	*r = ranking[T]{nodes: r.nodes[:0], near: r.near, far: r.far[:0]}
+	*r = Ranking[T]{nodes: r.nodes[:0], near: r.near, far: r.far[:0]}
 }
 
-func (r *ranking[T]) Grow(count int) { r.nodes = grown(r.nodes, count) }
+// Grow allows ids below count.
+func (r *Ranking[T]) Grow(count int) { r.nodes = Grown(r.nodes, count) }
 
-func (r *ranking[T]) Prefetch(ids []ID) {
-	var sum uint32
-	for _, id := range ids {
-		sum += r.nodes[id].filed
-	}
-	r.touched = sum
-}
+// Prefetch asks for the ids' nodes.
+func (r *Ranking[T]) Prefetch(ids []ID) { prefetch.Each(r.nodes, ids) }
 
-func (r *ranking[T]) Remove(id ID) {
+// Remove takes out a ranked id.
+func (r *Ranking[T]) Remove(id ID) {
 	r.nodes[id].filed = 0
 	r.count--
 }
 
-func (r *ranking[T]) state(id ID) *T    { return &r.nodes[id].state }
-func (r *ranking[T]) ranked(id ID) bool { return r.nodes[id].filed != 0 }
+// State returns the id's state, which outlives its rank.
+func (r *Ranking[T]) State(id ID) *T { return &r.nodes[id].state }
 
-// enter ranks an id that is not ranked.
-func (r *ranking[T]) enter(id ID, priority uint64) {
+// Ranked reports whether the id has a rank.
+func (r *Ranking[T]) Ranked(id ID) bool { return r.nodes[id].filed != 0 }
+
+// Len returns the number of ranked ids.
+func (r *Ranking[T]) Len() int { return r.count }
+
+// Enter ranks an id that is not ranked.
+func (r *Ranking[T]) Enter(id ID, priority uint64) {
 	if near, far := len(r.near.entries()), len(r.far); near+far > 2*r.count+rankingFew || near > far+4*rankingFew {
 		r.tidy()
 	}
-	r.raise(id, priority)
+	r.Raise(id, priority)
 	r.nodes[id].filed = r.clock
 	r.file(newHeapEntry(priority, r.clock, id))
 	r.count++
 }
 
-// raise gives a ranked id a priority that is no lower than its last.
-func (r *ranking[T]) raise(id ID, priority uint64) {
+// Raise gives a ranked id a priority that is no lower than its last.
+func (r *Ranking[T]) Raise(id ID, priority uint64) {
 	if r.clock == math.MaxUint32 {
 		r.rewind()
 	}
@@ -86,8 +90,8 @@ func (r *ranking[T]) raise(id ID, priority uint64) {
 	node.priority, node.time = priority, r.clock
 }
 
-// takeLowest needs a ranking that is not empty.
-func (r *ranking[T]) takeLowest() (id ID, priority uint64) {
+// TakeLowest needs a ranking that is not empty.
+func (r *Ranking[T]) TakeLowest() (id ID, priority uint64) {
 	if r.count == 0 {
 		panic("policy: Evict was called on an empty cache")
 	}
@@ -108,7 +112,7 @@ func (r *ranking[T]) takeLowest() (id ID, priority uint64) {
 	}
 }
 
-func (r *ranking[T]) file(entry heapEntry) {
+func (r *Ranking[T]) file(entry heapEntry) {
 	if r.limit.below(entry) != 0 {
 		r.far = append(r.far, entry)
 	} else {
@@ -117,7 +121,7 @@ func (r *ranking[T]) file(entry heapEntry) {
 }
 
 // refill raises the limit, and moves the entries under it to the empty heap.
-func (r *ranking[T]) refill() {
+func (r *Ranking[T]) refill() {
 	far, limit := r.far, heapPadding
 	for i := 0; i < rankingSamples && len(far) > rankingFew; i++ {
 		if sample := far[r.sampler.Uint64()%uint64(len(far))]; sample.below(limit) != 0 {
@@ -139,7 +143,7 @@ func (r *ranking[T]) refill() {
 
 // corrected drops the dead entries and brings the others up to date, in place.
 // In bulk their nodes are fetched from memory side by side.
-func (r *ranking[T]) corrected(entries []heapEntry) []heapEntry {
+func (r *Ranking[T]) corrected(entries []heapEntry) []heapEntry {
 	live := 0
 	for _, entry := range entries {
 		node := &r.nodes[entry.id()]
@@ -153,13 +157,13 @@ func (r *ranking[T]) corrected(entries []heapEntry) []heapEntry {
 }
 
 // tidy empties the heap, and leaves one correct entry in far for each ranked id.
-func (r *ranking[T]) tidy() {
+func (r *Ranking[T]) tidy() {
 	r.far, r.limit = r.corrected(append(r.far, r.near.entries()...)), heapEntry{}
 	r.near.reset()
 }
 
 // rewind numbers the times afresh from 1, keeping the order, when they run out.
-func (r *ranking[T]) rewind() {
+func (r *Ranking[T]) rewind() {
 	r.tidy()
 	slices.SortFunc(r.far, func(a, b heapEntry) int { return b.below(a) - a.below(b) })
 	r.clock = 0

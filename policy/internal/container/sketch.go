@@ -1,10 +1,13 @@
-package policy
+package container
 
-// A sketch estimates how often each hash was counted, up to 15, and never too low.
+import "github.com/hitcurve/hitcurve/internal/prefetch"
+
+// A Sketch estimates how often each hash was counted, up to 15, and never too low.
 // It is a count-min sketch of four rows. The four counters of a hash lie in one
 // block, so that a request touches one cache line.
-type sketch struct {
+type Sketch struct {
 	blocks []sketchBlock // a power of two
+	wanted []uint32      // scratch for Prefetch
 }
 
 // A sketchBlock has two words for each row, and sixteen counters in each word.
@@ -15,31 +18,42 @@ const (
 	sketchMinBlocks = 8
 )
 
-func (s *sketch) reset() { s.blocks = grown(s.blocks[:0], sketchMinBlocks) }
+// Reset forgets all counts.
+func (s *Sketch) Reset() { s.blocks = Grown(s.blocks[:0], sketchMinBlocks) }
 
-// widen makes room for a cache of so many objects, at one word each. Both halves of
+// Widen makes room for a cache of so many objects, at one word each. Both halves of
 // a doubled sketch start as copies of the old one, which keeps every estimate.
-func (s *sketch) widen(objects int) {
+func (s *Sketch) Widen(objects int) {
 	for objects > len(s.blocks)*len(sketchBlock{}) {
 		s.blocks = append(s.blocks, s.blocks...)
 	}
 }
 
 // block is chosen by the low bits of the hash, and a counter in it by the high ones.
-func (s *sketch) block(hash uint64) *sketchBlock { return &s.blocks[hash&uint64(len(s.blocks)-1)] }
+func (s *Sketch) block(hash uint64) *sketchBlock { return &s.blocks[hash&uint64(len(s.blocks)-1)] }
 
 func sketchCounter(hash, row uint64) (word, shift uint64) {
 	choice := hash >> (44 + 5*row)
 	return 2*row + choice&1, choice << 1 & 60
 }
 
-func (s *sketch) estimate(hash uint64) uint64 {
+// Prefetch asks for the counters of the hashes.
+func (s *Sketch) Prefetch(hashes []uint64) {
+	s.wanted = s.wanted[:0]
+	for _, hash := range hashes {
+		s.wanted = append(s.wanted, uint32(hash&uint64(len(s.blocks)-1)))
+	}
+	prefetch.Each(s.blocks, s.wanted)
+}
+
+// Estimate returns how often the hash was counted, or more.
+func (s *Sketch) Estimate(hash uint64) uint64 {
 	block := s.block(hash)
 	return min(block.count(hash, 0), block.count(hash, 1), block.count(hash, 2), block.count(hash, 3))
 }
 
-// count raises only the lowest of the hash's counters: the others are too high already.
-func (s *sketch) count(hash uint64) {
+// Count raises only the lowest of the hash's counters: the others are too high already.
+func (s *Sketch) Count(hash uint64) {
 	block := s.block(hash)
 	a, b, c, d := block.count(hash, 0), block.count(hash, 1), block.count(hash, 2), block.count(hash, 3)
 	if lowest := min(a, b, c, d); lowest < sketchMaxCount {
@@ -50,8 +64,8 @@ func (s *sketch) count(hash uint64) {
 	}
 }
 
-// halve divides every count by two, rounding down.
-func (s *sketch) halve() {
+// Halve divides every count by two, rounding down.
+func (s *Sketch) Halve() {
 	for i := range s.blocks {
 		for word := range s.blocks[i] {
 			s.blocks[i][word] = s.blocks[i][word] >> 1 & 0x7777_7777_7777_7777

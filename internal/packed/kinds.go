@@ -1,0 +1,65 @@
+package packed
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// A Kind is all that a replay must know of a row to treat it rightly: its Op, and
+// what follows from the rows before it. None of that depends on the cache, so it
+// is worked out once, at load. The zero Kind is a get that needs no special care.
+type Kind uint8
+
+const (
+	// Resized marks a get whose size differs from that of its key's last get or
+	// set, so that any cached copy is stale.
+	Resized Kind = 4
+	// Timed marks a row of a key that has, or once had, a TTL.
+	Timed = Resized << 1
+)
+
+// Op returns the row's operation.
+func (k Kind) Op() Op { return Op(k % Resized) }
+
+// rowSet has a bit for each row of a block.
+type rowSet [BlockLen / 8]byte
+
+func (s *rowSet) add(row int) { s[uint(row)%BlockLen/8] |= 1 << (row % 8) }
+
+// blockMarks holds what a block's kinds add to its operations.
+type blockMarks struct{ resized, timed rowSet }
+
+// appendTo encodes the marks, leaving out empty sets at the end.
+func (m *blockMarks) appendTo(data []byte) []byte {
+	switch {
+	case m.timed != rowSet{}:
+		return append(append(data, m.resized[:]...), m.timed[:]...)
+	case m.resized != rowSet{}:
+		return append(data, m.resized[:]...)
+	}
+	return data
+}
+
+// Kinds returns the Kind of each row of the block in hand, valid until the next
+// call. The scan must want Ops.
+func (s *Scanner) Kinds() (*[BlockLen]Kind, error) {
+	marks, err := s.trace.marks.read(s.next-1, &s.marksBuffer)
+	if err != nil {
+		return nil, err
+	}
+	if s.kinds == nil {
+		s.kinds = new([BlockLen]Kind)
+	}
+	kinds := s.kinds
+	clear(kinds[len(s.Ops):len(s.IDs)])
+	for i, op := range s.Ops {
+		kinds[i%BlockLen] = Kind(op)
+	}
+	for at := 0; at < len(marks); at += 8 {
+		mark, first := Resized<<(at/len(rowSet{})), 8*at
+		for rows := binary.LittleEndian.Uint64(marks[at:]); rows != 0; rows &= rows - 1 {
+			kinds[uint(first+bits.TrailingZeros64(rows))%BlockLen] |= mark
+		}
+	}
+	return kinds, nil
+}

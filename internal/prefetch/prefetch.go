@@ -1,0 +1,21 @@
+// Package prefetch asks the processor to fetch memory that will soon be read.
+//
+// A replay knows its coming requests, and the state of their objects lies
+// scattered over many megabytes. Asked for a few dozen requests early, it
+// arrives while other requests are being replayed. A plain read would not do
+// that: the processor cannot get far past one until it is answered.
+package prefetch
+
+import "unsafe"
+
+// Each prefetches state[id] for each id. An id past the end does no harm.
+func Each[T any](state []T, ids []uint32) {
+	var element T
+	each(unsafe.Pointer(unsafe.SliceData(state)), unsafe.Sizeof(element), ids)
+}
+
+// Rows is Each for state that holds width elements for each id.
+func Rows[T any](state []T, width int, ids []uint32) {
+	var element T
+	each(unsafe.Pointer(unsafe.SliceData(state)), unsafe.Sizeof(element)*uintptr(width), ids)
+}

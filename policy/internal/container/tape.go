@@ -1,0 +1,168 @@
+package container
+
+import "github.com/hitcurve/hitcurve/internal/prefetch"
+
+// A Tape is a queue of objects, oldest first, from whose middle one can be struck.
+//
+// Entries are numbered as they are appended. An object's number is its place,
+// and the object is on the tape while its place is Head or more. So the oldest
+// leaves when Head moves on, and nothing need be written under its id. A struck
+// entry stays, with mark 0, until Head passes it:
+//
+//	place    7    8    9    10
+//	id       a    b    c    b     b was moved to the end, which struck its
+//	mark     1    0    1    1     first entry, and a has left
+//	              Head           End is 11
+//
+// A request therefore reads one scattered word, its object's place, and the rest
+// in order. The methods that end in If take a [Bit], and do the same work either
+// way, which is quicker than a branch that the processor guesses wrongly.
+type Tape struct {
+	Head, End uint32
+	// Ghosts is where a tape that keeps ghosts starts: its entries from there up
+	// to Head have left the cache, and are still remembered.
+	Ghosts      uint32
+	keepsGhosts bool
+
+	base    uint32   // places lie between this and base + placesOnATape
+	stop    uint32   // the End at which to make room
+	mask    uint32   // a place's index in the rings is place & mask
+	entries []Entry  // a ring
+	marks   []uint8  // a ring beside it
+	places  []uint32 // at id + 1; a write that is not wanted goes to 0
+}
+
+// An Entry is an object on a tape. Its size is in halves so that it takes 12 bytes, not 16.
+type Entry struct {
+	ID        ID
+	low, high uint32
+}
+
+// Size returns the size with which the object was appended.
+func (e *Entry) Size() int64 { return int64(e.low) | int64(e.high)<<32 }
+
+// The marks of entries. Those above Fresh are a policy's own.
+const (
+	Struck uint8 = iota
+	Fresh
+)
+
+// Places that are on no tape. Flagged lets a policy note one thing about such an object.
+const (
+	Nowhere uint32 = iota
+	Flagged
+	firstPlace
+)
+
+// Reset leaves no entries and no ids.
+func (t *Tape) Reset() { t.reset(0, false) }
+
+func (t *Tape) reset(base uint32, keepsGhosts bool) {
+	first := base + firstPlace
+	*t = Tape{
+		Head: first, End: first, Ghosts: first, keepsGhosts: keepsGhosts, base: base,
+		entries: t.entries[:0], marks: t.marks[:0], places: t.places[:0],
+	}
+	t.lengthen(leastRing)
+	t.MakeRoom()
+}
+
+// Grow allows ids below count.
+func (t *Tape) Grow(count int) { t.places = Grown(t.places, count+1) }
+
+// Prefetch asks for the ids' places.
+func (t *Tape) Prefetch(ids []ID) { prefetch.Each(t.places[1:], ids) }
+
+// Place returns the id's latest place.
+func (t *Tape) Place(id ID) uint32 { return t.places[id+1] }
+
+// SetPlace gives an id that has no entry, or a struck one, the place Nowhere or Flagged.
+func (t *Tape) SetPlace(id ID, place uint32) { t.places[id+1] = place }
+
+// Cached reports whether the id is on the tape, and no ghost.
+func (t *Tape) Cached(id ID) bool { return t.places[id+1] >= t.Head }
+
+// IsGhost reports whether a place lies among the ghosts.
+func (t *Tape) IsGhost(place uint32) bool { return place-t.Ghosts < t.Head-t.Ghosts }
+
+// At returns the entry at a place.
+func (t *Tape) At(place uint32) *Entry { return &t.entries[place&t.mask] }
+
+// Mark returns the mark at a place.
+func (t *Tape) Mark(place uint32) *uint8 { return &t.marks[place&t.mask] }
+
+// MarkIf is Mark if the bit is 1, and otherwise returns a mark that nothing uses.
+func (t *Tape) MarkIf(bit uint8, place uint32) *uint8 {
+	return &t.marks[(t.End^(t.End^place)&-uint32(bit))&t.mask]
+}
+
+// Full reports whether MakeRoom must come before the next AppendIf.
+func (t *Tape) Full() bool { return t.End >= t.stop }
+
+// Reserve makes sure that there is room for one AppendIf. It may change any place.
+func (t *Tape) Reserve() {
+	if t.End >= t.stop {
+		t.MakeRoom()
+	}
+}
+
+// AppendIf makes the object the newest, marked Fresh, if the bit is 1. Any earlier
+// entry of the object must have been struck or passed.
+func (t *Tape) AppendIf(bit uint8, id ID, size int64) {
+	end := t.End
+	t.End += uint32(bit)
+	t.places[(id+1)&-uint32(bit)] = end
+	t.entries[end&t.mask] = Entry{id, uint32(size), uint32(size >> 32)}
+	t.marks[end&t.mask] = Fresh
+}
+
+// Append is Reserve, and then AppendIf for certain.
+func (t *Tape) Append(id ID, size int64) {
+	t.Reserve()
+	t.AppendIf(1, id, size)
+}
+
+// Pop moves Head past the oldest entry, which may be a struck one.
+func (t *Tape) Pop() (id ID, size int64, mark uint8) {
+	at := t.Head & t.mask
+	t.Head++
+	entry := &t.entries[at]
+	return entry.ID, entry.Size(), t.marks[at]
+}
+
+// Strike takes out an object that has an entry, and returns its size.
+func (t *Tape) Strike(id ID) int64 {
+	at := t.places[id+1] & t.mask
+	t.places[id+1], t.marks[at] = Nowhere, Struck
+	return t.entries[at].Size()
+}
+
+// A TapePair is two tapes of which an id is on at most one. The top bit of its place says which.
+type TapePair [2]Tape
+
+// Reset leaves no entries and no ids, and says which of the tapes keep ghosts.
+func (p *TapePair) Reset(firstKeepsGhosts, secondKeepsGhosts bool) {
+	p[0].reset(0, firstKeepsGhosts)
+	p[1].reset(1<<31, secondKeepsGhosts)
+}
+
+// Grow allows ids below count.
+func (p *TapePair) Grow(count int) {
+	p[0].Grow(count)
+	p[1].places = p[0].places
+}
+
+// Prefetch asks for the ids' places.
+func (p *TapePair) Prefetch(ids []ID) { p[0].Prefetch(ids) }
+
+// Find returns the id's latest place, and which tape that was on.
+func (p *TapePair) Find(id ID) (place, which uint32) {
+	place = p[0].places[id+1]
+	return place, place >> 31
+}
+
+// Cached reports whether the id is on either tape, and no ghost.
+func (p *TapePair) Cached(id ID) bool {
+	place, which := p.Find(id)
+	return place >= p[which].Head
+}
