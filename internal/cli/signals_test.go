@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -17,7 +18,7 @@ import (
 // startWriting returns a command once it is writing a great many files into dir.
 func startWriting(t *testing.T, dir string, messages io.Writer, prefix ...string) *exec.Cmd {
 	t.Helper()
-	words := append(prefix, "hitcurve", "gen", "uniform", "--reps", "1000000", "-o", dir)
+	words := slices.Concat(prefix, []string{"hitcurve", "gen", "uniform", "--reps", "1000000", "-o", dir})
 	cmd := exec.CommandContext(t.Context(), words[0], words[1:]...)
 	cmd.Stderr = messages
 	if err := cmd.Start(); err != nil {
