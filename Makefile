@@ -22,8 +22,9 @@ RELEASED_API := .ci/api
 
 .PHONY: build run test lint linter apidiff api-check api-export dist bench echarts clean help
 
+# With cgo, each thread reserves 72 MiB of addresses, which soon uses up a cluster's ulimit -v.
 build: echarts ## build bin/hitcurve (the default)
-	go build -ldflags '$(STAMP)' -o $(PROGRAM) ./cmd/hitcurve
+	CGO_ENABLED=0 go build -ldflags '$(STAMP)' -o $(PROGRAM) ./cmd/hitcurve
 
 run: build ## run the tour, and say where its report is
 	$(PROGRAM) run tour -o out/tour

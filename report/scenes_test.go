@@ -66,7 +66,7 @@ func oddSets() map[string]*results.Set {
 		return func(w *results.Workload) {
 			for _, cell := range append(w.Cells, w.NoCache) {
 				change(&cell.Runs[0])
-				cell.Curve, cell.Distribution = results.Curve{}, nil
+				cell.SetPool(results.Curve{}, nil)
 			}
 		}
 	}

@@ -62,12 +62,13 @@ func (v view) follow(t track) chart.Chart {
 		if cell == nil {
 			continue
 		}
+		curve, _ := cell.Pool()
 		stretches := 0
-		for _, requests := range cell.Curve.Requests {
+		for _, requests := range curve.Requests {
 			stretches += int(min(1, requests))
 		}
 		window := max(1, stretches/windows)
-		points := cell.Curve.Points(window)
+		points := curve.Points(window)
 		if len(points) < 2 {
 			continue
 		}
@@ -98,9 +99,11 @@ func (v view) distribution() chart.Chart {
 		if i == len(series)-1 {
 			cell = v.NoCache
 		}
-		if cell != nil && len(cell.Distribution) > 0 {
-			distributions[i] = cell.Distribution
-			first, last := bulk(cell.Distribution)
+		if cell == nil {
+			continue
+		}
+		if _, distributions[i] = cell.Pool(); len(distributions[i]) > 0 {
+			first, last := bulk(distributions[i])
 			low, high = min(low, first), max(high, last)
 		}
 	}

@@ -14,16 +14,14 @@ func UntilInterrupted() context.Context {
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		endings = append(endings, syscall.SIGHUP)
 	}
-	arrived := make(chan os.Signal, 1)
-	signal.Notify(arrived, endings...)
+	signalled, stop := signal.NotifyContext(context.Background(), endings...)
 	ctx, cancel := context.WithCancel(context.Background())
-	go func() {
-		<-arrived
+	context.AfterFunc(signalled, func() {
 		// A hang-up often comes twice, from the terminal and from the shell, and
 		// whatever read our messages may be gone. Neither must cut the clearing up short.
 		signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
-		signal.Stop(arrived)
+		stop()
 		cancel()
-	}()
+	})
 	return ctx
 }

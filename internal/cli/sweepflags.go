@@ -39,7 +39,7 @@ func addSweepFlags(flags *pflag.FlagSet) *sweepFlags {
 	flags.StringVarP(&f.output, "output", "o", "", "save results.csv and report.html in this `folder`; the same command resumes it")
 	flags.BoolVar(&f.csv, "csv", false, "print the rows of results.csv instead of a summary")
 	flags.VarP(parsed(&f.jobs, positive(units.ParseCount), "count", ""), "jobs", "j", "threads to use (default: every core)")
-	flags.Var(parsed(&f.memory, parseBudget, "size", ""), "memory", "memory budget; longer traces wait on disk, and fewer runs go at once (default: 75% of the machine's)")
+	flags.Var(parsed(&f.memory, parseBudget, "size", ""), "memory", "memory budget; longer traces wait on disk, and fewer runs go at once (default: 75% of what the machine, container or job has)")
 	flags.Var(parsed(&f.sample, parseSample, "share", ""), "sample", "approximate the results from this share of the keys, such as 1%")
 	flags.Var(parsedList(&f.goals, sweep.ParseGoals, "goal"), "target", "find the smallest cache that reaches hit-rate=80%, byte-hit-rate=50%, mean=20ms or p95=100ms")
 	flags.Var(parsed(&f.shard, results.ParseShard, "I/N", ""), "shard", "do only part I, from 0, of N; hitcurve report merges the parts")
@@ -117,14 +117,14 @@ func (f *sweepFlags) check(plan *sweep.Plan) error {
 	return plan.Check()
 }
 
-// limitRuntime holds loading and garbage collection to -j and --memory too, until undone.
+// limitRuntime holds loading and garbage collection to -j and the memory budget too, until undone.
 func limitRuntime(opts sweep.Options) (undo func()) {
 	threads, memory := runtime.GOMAXPROCS(0), debug.SetMemoryLimit(-1)
 	if opts.Jobs > 0 && opts.Jobs < threads {
 		runtime.GOMAXPROCS(opts.Jobs)
 	}
-	if opts.Memory > 0 {
-		debug.SetMemoryLimit(opts.Memory / 10 * 9) // The program's own pages need the rest.
+	if budget, isGuess := sweep.Budget(opts.Memory); !isGuess {
+		debug.SetMemoryLimit(min(memory, budget/10*9)) // The program's own pages need the rest.
 	}
 	return func() {
 		runtime.GOMAXPROCS(threads)

@@ -4,8 +4,8 @@ package packed
 
 import "os"
 
-// openSpool returns a temporary file that has no name, so that even kill -9 leaves nothing behind.
-func openSpool() (*os.File, error) {
+// OpenSpool returns a temporary file that has no name, so that even kill -9 leaves nothing behind.
+func OpenSpool() (*os.File, error) {
 	file, err := os.CreateTemp("", "hitcurve-spool-")
 	if err != nil {
 		return nil, err

@@ -43,7 +43,7 @@ func (s *store) add(data []byte) error {
 	}
 	var err error
 	if s.file == nil {
-		s.file, err = openSpool()
+		s.file, err = OpenSpool()
 	}
 	if err == nil {
 		_, err = s.file.WriteAt(data, s.fileSize)

@@ -38,7 +38,8 @@ func TestVersion1OpensWhole(t *testing.T) {
 		w.Targets[0].Best.Capacity != 30 || w.NoCache.Runs[0].Hits != 0 || len(w.Profile.Shape.TopKeys) != 2 {
 		t.Errorf("workload %+v", w)
 	}
-	if points := cell.Curve.Points(1); cell.Runs[0].HitBytes != 30 || len(points) != 4 || points[3].RunningHitRate != 0.5 || cell.Distribution[0].Count != 2 {
+	curve, distribution := cell.Pool()
+	if points := curve.Points(1); cell.Runs[0].HitBytes != 30 || len(points) != 4 || points[3].RunningHitRate != 0.5 || distribution[0].Count != 2 {
 		t.Errorf("cell %+v", cell)
 	}
 	var written bytes.Buffer

@@ -1,7 +1,8 @@
 package results
 
 import (
-	"bytes"
+	"bufio"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -53,33 +54,43 @@ func (s *fileSum) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
+func (s fileSum) check(file io.Reader) error {
+	var found fileSum
+	if _, err := io.Copy(&found, file); err != nil || found == s {
+		return err
+	}
+	return fmt.Errorf("it was changed or cut short: %d bytes, where %d with another checksum were written", found.Bytes, s.Bytes)
+}
+
 // writeSeries writes each cell's number of runs, and its pool.
 func (s *Set) writeSeries(out io.Writer) error {
 	var data []byte
 	for _, w := range s.Workloads {
 		for _, cell := range everyCell(w) {
-			data = cell.appendPool(appendNumbers(data[:0], int64(len(cell.Runs))))
-			if _, err := out.Write(data); err != nil {
-				return err
+			p := cell.pool.inMemory()
+			data = p.appendTo(appendNumbers(data[:0], int64(len(cell.Runs))))
+			if _, err := out.Write(data); err != nil || p.lost != nil {
+				return cmp.Or(err, p.lost)
 			}
 		}
 	}
 	return nil
 }
 
+// poolsInMemory is the budget of the [Shelf] for a folder that is read.
+const poolsInMemory = 16 << 20
+
 // ReadFolder opens one folder, which may hold a shard.
 func ReadFolder(dir string) (*Set, error) {
 	// Once the new manifest is staged the new results stand, however many of their files were moved.
-	_, stagedErr := os.Stat(filepath.Join(dir, stagingDir, manifestFile))
-	read := func(name string) ([]byte, error) {
-		if stagedErr == nil {
-			if data, err := os.ReadFile(filepath.Join(dir, stagingDir, name)); err == nil {
-				return data, nil
-			}
+	isStaged := exists(filepath.Join(dir, stagingDir, manifestFile))
+	pathOf := func(name string) string {
+		if staged := filepath.Join(dir, stagingDir, name); isStaged && exists(staged) {
+			return staged
 		}
-		return os.ReadFile(filepath.Join(dir, name))
+		return filepath.Join(dir, name)
 	}
-	data, err := read(manifestFile)
+	data, err := os.ReadFile(pathOf(manifestFile))
 	if err != nil {
 		return nil, noManifest(dir, err)
 	}
@@ -87,29 +98,33 @@ func ReadFolder(dir string) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	files := map[string][]byte{}
+	files := map[string]io.Reader{}
 	for _, name := range []string{runsFile, noCacheFile, seriesFile} {
-		if files[name], err = read(name); err != nil {
+		file, err := os.Open(pathOf(name))
+		if err != nil {
 			return nil, damaged(dir, name, err)
 		}
-		if sum := (fileSum{int64(len(files[name])), crc32.ChecksumIEEE(files[name])}); sum != m.Files[name] {
-			return nil, damaged(dir, name, fmt.Errorf("it was changed or cut short: %d bytes, where %d with another checksum were written", sum.Bytes, m.Files[name].Bytes))
+		defer file.Close()
+		if err := m.Files[name].check(file); err != nil {
+			return nil, damaged(dir, name, err)
 		}
+		files[name] = bufio.NewReaderSize(io.NewSectionReader(file, 0, m.Files[name].Bytes), 64<<10)
 	}
-	series, runCounts := numberReader{data: files[seriesFile]}, map[*Cell]int64{}
+	series, runCounts, shelf := numberReader{rest: files[seriesFile], unread: m.Files[seriesFile].Bytes}, map[*Cell]int64{}, NewShelf(poolsInMemory)
 	for _, w := range m.Workloads {
 		for _, cell := range everyCell(w) {
 			runCounts[cell] = series.next()
-			series.readPool(cell)
+			cell.SetPool(series.readPool())
+			shelf.Keep(cell)
 		}
 	}
-	if series.err != nil || len(series.data) > 0 {
+	if series.err != nil || series.left() > 0 {
 		return nil, damaged(dir, manifestFile, errors.New("it does not list the runs that were saved"))
 	}
-	if err := m.readRows(bytes.NewReader(files[runsFile]), replayedCells, runCounts); err != nil {
+	if err := m.readRows(files[runsFile], replayedCells, runCounts); err != nil {
 		return nil, damaged(dir, runsFile, err)
 	}
-	if err := m.readRows(bytes.NewReader(files[noCacheFile]), noCacheCells, runCounts); err != nil {
+	if err := m.readRows(files[noCacheFile], noCacheCells, runCounts); err != nil {
 		return nil, damaged(dir, noCacheFile, err)
 	}
 	return m.Set, nil

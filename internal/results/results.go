@@ -95,9 +95,7 @@ type Cell struct {
 	Share string `json:"share,omitempty"`
 	// Runs are ordered by repetition. Within a workload, equal repetitions saw the same trace.
 	Runs []Run `json:"-"`
-	// Curve and Distribution pool all runs. Both are empty for "bound".
-	Curve        Curve        `json:"-"`
-	Distribution Distribution `json:"-"`
+	pool pool
 	// Modelled is what the fitted model gives for a measured cell.
 	Modelled *Modelled `json:"modelled,omitempty"`
 }

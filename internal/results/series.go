@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 )
@@ -109,14 +110,17 @@ func (c *Curve) Extend(stretches int) {
 // The runs may then be out of order.
 func (c *Cell) Absorb(part *Cell) {
 	c.Runs = append(c.Runs, part.Runs...)
-	c.Curve.Runs += part.Curve.Runs
-	c.Curve.Extend(len(part.Curve.Requests))
-	for i, requests := range part.Curve.Requests {
-		c.Curve.Requests[i] += requests
-		c.Curve.Hits[i] += part.Curve.Hits[i]
-		c.Curve.Latency[i] = c.Curve.Latency[i].Plus(part.Curve.Latency[i])
+	sum, more := c.pool.inMemory(), part.pool.inMemory()
+	curve := &sum.curve
+	curve.Runs += more.curve.Runs
+	curve.Extend(len(more.curve.Requests))
+	for i, requests := range more.curve.Requests {
+		curve.Requests[i] += requests
+		curve.Hits[i] += more.curve.Hits[i]
+		curve.Latency[i] = curve.Latency[i].Plus(more.curve.Latency[i])
 	}
-	c.Distribution = c.Distribution.plus(part.Distribution)
+	sum.distribution, sum.lost = sum.distribution.plus(more.distribution), cmp.Or(sum.lost, more.lost)
+	c.pool = sum
 }
 
 func (d Distribution) plus(other Distribution) Distribution {

@@ -149,7 +149,7 @@ func (s *sweep) replay(ctx context.Context, runner *engine.Runner, inputs []*eng
 			return nil, err
 		}
 	}
-	part.Curve, part.Distribution = runner.TakePool()
+	part.SetPool(runner.TakePool())
 	return part, nil
 }
 

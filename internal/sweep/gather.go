@@ -35,6 +35,7 @@ func (s *source) gather(t task, size capacity, part *results.Cell) {
 		}
 		if !t.borrowed {
 			g.noCache.Absorb(part)
+			s.sweep.shelf.Keep(&g.noCache)
 		}
 		return
 	}
@@ -43,6 +44,7 @@ func (s *source) gather(t task, size capacity, part *results.Cell) {
 		g.cells[key] = &results.Cell{Policy: key.policy, Offline: t.policy.Offline(), Randomised: t.policy.Randomised(), Capacity: size.bytes, Share: size.share}
 	}
 	g.cells[key].Absorb(part)
+	s.sweep.shelf.Keep(g.cells[key])
 }
 
 // result assembles the workload, or returns nil if this shard has no runs of it.

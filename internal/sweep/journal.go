@@ -1,12 +1,15 @@
 package sweep
 
 import (
+	"bufio"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"sync"
 
 	"github.com/zeebo/xxh3"
@@ -22,8 +25,10 @@ import (
 // A record is a length and a CRC-32 (4 bytes each), then the key and the work.
 // Whatever follows the last whole record was cut off, and is overwritten.
 type journal struct {
-	path  string
-	saved map[journalKey][]byte
+	path string
+	// saved says where earlier runs left each piece of work. It may be more than memory holds.
+	saved   map[journalKey]extent
+	earlier *os.File // nil if there were none
 
 	lock    sync.Mutex
 	file    *os.File // opened when there is something to save
@@ -33,25 +38,59 @@ type journal struct {
 
 type journalKey [16]byte
 
+type extent struct{ offset, length int64 }
+
 const recordHeader = 8
 
 func openJournal(path string) (*journal, error) {
-	j := &journal{path: path, saved: map[journalKey][]byte{}}
-	data, err := os.ReadFile(path)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("cannot resume: %w; delete that file to start afresh", err)
+	j := &journal{path: path, saved: map[journalKey]extent{}}
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return j, nil
 	}
-	for len(data) >= recordHeader {
-		length, sum := int64(binary.LittleEndian.Uint32(data)), binary.LittleEndian.Uint32(data[4:])
-		data = data[recordHeader:]
-		if length < int64(len(journalKey{})) || length > int64(len(data)) || crc32.ChecksumIEEE(data[:length]) != sum {
-			break
-		}
-		j.saved[journalKey(data)] = data[len(journalKey{}):length]
-		j.length += recordHeader + length
-		data = data[length:]
+	if err == nil {
+		j.earlier = file
+		err = j.index()
+	}
+	if err != nil {
+		j.close()
+		return nil, cannotResume(err)
 	}
 	return j, nil
+}
+
+func cannotResume(err error) error {
+	return fmt.Errorf("cannot resume: %w; delete that file to start afresh", err)
+}
+
+func (j *journal) index() error {
+	info, err := j.earlier.Stat()
+	if err != nil {
+		return err
+	}
+	const keyLength = int64(len(journalKey{}))
+	records := bufio.NewReaderSize(j.earlier, 64<<10)
+	var header [recordHeader]byte
+	var record []byte
+	for j.length+recordHeader <= info.Size() {
+		if _, err := io.ReadFull(records, header[:]); err != nil {
+			return err
+		}
+		start, length := j.length+recordHeader, int64(binary.LittleEndian.Uint32(header[:]))
+		if length < keyLength || start+length > info.Size() {
+			break
+		}
+		record = slices.Grow(record[:0], int(length))[:length]
+		if _, err := io.ReadFull(records, record); err != nil {
+			return err
+		}
+		if crc32.ChecksumIEEE(record) != binary.LittleEndian.Uint32(header[4:]) {
+			break
+		}
+		j.saved[journalKey(record)] = extent{start + keyLength, length - keyLength}
+		j.length = start + length
+	}
+	return nil
 }
 
 // remember returns a task's saved work, or else does and saves it. A nil journal saves nothing.
@@ -60,7 +99,11 @@ func (j *journal) remember(identity string, do func() (*results.Cell, error)) (*
 		return do()
 	}
 	key := journalKey(xxh3.HashString128(version.Build() + identity).Bytes())
-	if work, ok := j.saved[key]; ok {
+	if place, ok := j.saved[key]; ok {
+		work := make([]byte, place.length)
+		if _, err := j.earlier.ReadAt(work, place.offset); err != nil {
+			return nil, cannotResume(err)
+		}
 		j.lock.Lock()
 		j.resumed++
 		j.lock.Unlock()
@@ -94,6 +137,9 @@ func (j *journal) write(record []byte) (err error) {
 }
 
 func (j *journal) close() {
+	if j != nil && j.earlier != nil {
+		_ = j.earlier.Close()
+	}
 	if j != nil && j.file != nil {
 		_ = j.file.Close() // A record that was lost is replayed again.
 	}

@@ -54,7 +54,9 @@ type Workload struct {
 	// Requests estimates a trace's length, to batch and balance work. It must
 	// be the same on every machine.
 	Requests int64
-	Policies []policy.Spec
+	// UnpackingMemory is what decompression holds while one trace is loaded.
+	UnpackingMemory int64
+	Policies        []policy.Spec
 	// Sizes is empty for a logarithmic sweep up to the footprint.
 	Sizes   []units.Size
 	Latency results.Latency
@@ -66,6 +68,7 @@ func (w *Workload) UseFiles(opts tracereader.Options, reps int, paths ...string)
 	found, err := tracefinder.Find(opts, reps, paths...)
 	if err == nil {
 		w.Reps, w.SameTrace, w.Reading, w.Requests, w.Load = found.Reps, found.SameTrace, found.Reading, found.Requests, found.Load
+		w.UnpackingMemory = found.UnpackingMemory
 	}
 	return err
 }

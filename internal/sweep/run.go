@@ -20,7 +20,7 @@ import (
 // Options say how to carry out a plan. None of them changes a run's figures.
 type Options struct {
 	Jobs   int   // 0 for one on each core
-	Memory int64 // 0 for DefaultMemory
+	Memory int64 // 0 for the default; see Budget
 	Shard  results.Shard
 	// Folder, if set, gets progress as it is made and the results at the end,
 	// with a report from Render unless this is a shard.
@@ -43,6 +43,7 @@ type sweep struct {
 	journal     *journal
 	runners     chan *engine.Runner
 	state       *semaphore.Weighted
+	shelf       *results.Shelf
 	traceMemory int64
 	overBudget  sync.Once
 	progress
@@ -52,12 +53,10 @@ func newSweep(plan *Plan, opts Options) *sweep {
 	if opts.Jobs <= 0 {
 		opts.Jobs = runtime.GOMAXPROCS(0)
 	}
-	if opts.Memory <= 0 {
-		opts.Memory = DefaultMemory()
-	}
-	opts.Memory = max(opts.Memory, leastMemory)
+	opts.Memory, _ = Budget(opts.Memory)
 	opts.Describe = opts.Describe || opts.Folder != nil
 	s := &sweep{plan: plan, opts: opts, runners: make(chan *engine.Runner, opts.Jobs), state: semaphore.NewWeighted(opts.Memory / 2)}
+	s.shelf = results.NewShelf(opts.Memory / poolShare)
 	for range opts.Jobs {
 		s.runners <- nil // Made on first use.
 	}
@@ -195,7 +194,7 @@ func (s *sweep) sameTraces(ctx context.Context, saved *results.Workload) (bool, 
 		if digest == "" { // Another shard's.
 			continue
 		}
-		t, err := w.Load(ctx, rep, s.opts.Memory/3)
+		t, err := s.read(ctx, w, rep, s.opts.Memory/3)
 		if err != nil {
 			return false, err
 		}

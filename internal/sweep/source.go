@@ -84,7 +84,7 @@ func (s *source) input(ctx context.Context, rep int) (in *engine.Input, err erro
 
 func (s *source) load(ctx context.Context, rep int) (*packed.Trace, *engine.Input, error) {
 	memory := s.sweep.traceMemory
-	t, err := s.Load(ctx, rep, memory)
+	t, err := s.sweep.read(ctx, s.Workload, rep, memory)
 	if err != nil {
 		return nil, nil, err
 	}

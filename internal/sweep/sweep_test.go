@@ -85,7 +85,8 @@ func contents(set *results.Set) string {
 	for _, w := range set.Workloads {
 		fmt.Fprintln(&text, w.Digests, w.Warnings, len(w.NoCache.Runs))
 		for _, cell := range append(slices.Clip(w.Cells), w.NoCache) {
-			fmt.Fprintln(&text, cell.Share, cell.Curve, cell.Distribution)
+			curve, distribution := cell.Pool()
+			fmt.Fprintln(&text, cell.Share, curve, distribution)
 		}
 	}
 	return text.String()
@@ -118,7 +119,8 @@ func TestRowsOfAPlan(t *testing.T) {
 	many, single, queued := set.Workloads[0], set.Workloads[1], set.Workloads[2]
 	var got []string
 	for _, cell := range many.Cells[:4] {
-		got = append(got, fmt.Sprint(cell.Policy, " ", cell.Capacity, " ", cell.Share, " ", len(cell.Runs), " ", cell.Curve.Runs))
+		curve, _ := cell.Pool()
+		got = append(got, fmt.Sprint(cell.Policy, " ", cell.Capacity, " ", cell.Share, " ", len(cell.Runs), " ", curve.Runs))
 	}
 	want := []string{"lru 0  7 7", fmt.Sprint("lru ", many.Profile.Footprint/10, " 10% 7 7"), "lru 4096  7 7", "random 0  7 7"}
 	if !slices.Equal(got, want) {

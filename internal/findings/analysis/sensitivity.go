@@ -76,7 +76,9 @@ func curveGap(a, b *Cell) float64 {
 	if b == nil {
 		return math.NaN()
 	}
-	short, long := a.Curve.Points(1), b.Curve.Points(1)
+	first, _ := a.Pool()
+	second, _ := b.Pool()
+	short, long := first.Points(1), second.Points(1)
 	if len(short) == 0 || len(long) == 0 {
 		return math.NaN()
 	}

@@ -57,7 +57,7 @@ func TestPolicyParametersAreFactors(t *testing.T) {
 func TestSensitivityIsTheMeanGapBetweenRunningHitRates(t *testing.T) {
 	curved := func(name string, requests, hits []int64) *results.Workload {
 		w := made.Workload(name, made.Is("lru", .5))
-		w.Cells[0].Curve = results.Curve{Runs: 1, Requests: requests, Hits: hits, Latency: make([]results.Total, len(hits))}
+		w.Cells[0].SetPool(results.Curve{Runs: 1, Requests: requests, Hits: hits, Latency: make([]results.Total, len(hits))}, nil)
 		return w
 	}
 	// The running hit rates are 0, 1/2, 2/3, 1/2 and 1, 1/2, 1/3, 1/4, so the gaps average 19/48.

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/hitcurve/hitcurve/internal/input/textfile"
 	"github.com/hitcurve/hitcurve/internal/input/tracereader"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
@@ -31,6 +32,8 @@ type Traces struct {
 	Reading string
 	// Requests estimates the length of the longest trace.
 	Requests int64
+	// UnpackingMemory is the most that decompression holds during one Load.
+	UnpackingMemory int64
 	// Load returns a repetition's trace, spooling what exceeds memory bytes.
 	Load func(ctx context.Context, rep int, memory int64) (*packed.Trace, error)
 }
@@ -56,6 +59,7 @@ func Find(opts tracereader.Options, reps int, paths ...string) (*Traces, error) 
 			return nil, cmp.Or(loadErr, err)
 		default:
 			found.Requests += estimateRequests(info, opts)
+			found.UnpackingMemory += textfile.UnpackingMemory(path) // Joined files may be read side by side.
 		}
 	}
 	found.Load = func(ctx context.Context, _ int, memory int64) (*packed.Trace, error) {
@@ -95,6 +99,7 @@ func (found *Traces) useFolder(opts tracereader.Options, reps int, dir string) e
 			return err
 		}
 		found.Requests = max(found.Requests, estimateRequests(info, opts))
+		found.UnpackingMemory = max(found.UnpackingMemory, textfile.UnpackingMemory(file))
 	}
 	found.Load = func(ctx context.Context, rep int, memory int64) (*packed.Trace, error) {
 		return load(ctx, opts, rep, memory, files[rep])

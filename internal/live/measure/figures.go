@@ -55,7 +55,7 @@ func count(s *script, r *recording, c cell, rep, stretches int, all *timings) er
 		run.Utilisation = float64(run.OriginBytes) * s.origin.OriginBandwidth.NanosPerByte() / float64(span)
 	}
 	part := results.Cell{Runs: []results.Run{run}}
-	part.Curve, part.Distribution = t.TakePool()
+	part.SetPool(t.TakePool())
 	c.Absorb(&part)
 	return nil
 }

@@ -170,7 +170,7 @@ func TestRepetitionsAndNoCache(t *testing.T) {
 		t.Fatalf("got %d cells, and no cache is %v", len(measured.Cells), measured.NoCache)
 	}
 	c := measured.Cells[1]
-	if c.Share != "50%" || c.Curve.Runs != 2 || math.IsNaN(c.Runs[1].Saving) || math.Abs(c.Modelled.HitRate-(c.Runs[0].HitRate()+c.Runs[1].HitRate())/2) > 1e-12 {
+	if curve, _ := c.Pool(); c.Share != "50%" || curve.Runs != 2 || math.IsNaN(c.Runs[1].Saving) || math.Abs(c.Modelled.HitRate-(c.Runs[0].HitRate()+c.Runs[1].HitRate())/2) > 1e-12 {
 		t.Errorf("got %+v, modelled %+v", c.Runs, c.Modelled)
 	}
 }

@@ -70,14 +70,14 @@ func Cell(policy string, capacity int64, hitRates ...float64) *results.Cell {
 // addSeries gives a cell a steady curve and a distribution of two latencies.
 func addSeries(cell *results.Cell, run results.Run) {
 	const stretches = 10
-	cell.Curve.Runs = 1
+	curve := results.Curve{Runs: 1}
 	for range stretches {
-		cell.Curve.Requests = append(cell.Curve.Requests, requests/stretches)
-		cell.Curve.Hits = append(cell.Curve.Hits, run.Hits/stretches)
-		cell.Curve.Latency = append(cell.Curve.Latency, results.Total{Low: uint64(run.Mean * 1e6 * requests / stretches)})
+		curve.Requests = append(curve.Requests, requests/stretches)
+		curve.Hits = append(curve.Hits, run.Hits/stretches)
+		curve.Latency = append(curve.Latency, results.Total{Low: uint64(run.Mean * 1e6 * requests / stretches)})
 	}
-	cell.Distribution = results.Distribution{
+	cell.SetPool(curve, results.Distribution{
 		{Index: results.BucketOf(hitTime * 1e6), Count: run.Hits},
 		{Index: results.BucketOf(missTime * 1e6), Count: requests - run.Hits},
-	}
+	})
 }
