@@ -1,0 +1,281 @@
+package servers
+
+import (
+	"math/bits"
+
+	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
+)
+
+// memcached models the slab allocator and the segmented LRU. Memory goes out in
+// pages, first come first served, to classes of one chunk size each, and a class
+// evicts only its own items. Pages change hands only through automove.
+//
+// An object's stamp is the second of its last promoting use, its count is the
+// index of its class, and its marks hold its queue and two flags.
+type memcached struct {
+	store
+	settings serverspec.Memcached
+	classes  []slabClass
+	// firstFit gives, for each eighth of a doubling, the first class that might fit such a size.
+	firstFit [8 * 21]uint8
+	// places holds each held item's chunk, or for a chained item the index of its first link.
+	places     []uint32
+	links      links
+	sparePages int64  // given back by classes, and still counted as used
+	watched    int    // the seconds that automove has seen
+	clock      uint32 // in whole seconds since the start
+	ticks      int64  // when the clock next does
+}
+
+const (
+	// itemOverhead is the header, the CAS value, and the ends of the key and the value.
+	itemOverhead = 48 + 8 + 1 + 2
+	longestKey   = 250
+)
+
+// The queues of a class, and the other marks of an object in memcached.
+const (
+	hot = iota
+	warm
+	cold
+	queueMarks = 3
+	fetched    = 4 // it was hit once
+	active     = 8 // it was hit again, and not yet moved for that
+)
+
+func (m *memcached) Reset(setup Setup) {
+	sizes := chunkSizes(m.settings)
+	queues := m.reset(setup, 3*len(sizes))
+	m.capacity -= m.capacity % pageSize
+	if len(m.classes) != len(sizes) {
+		m.classes = make([]slabClass, len(sizes))
+	}
+	for i, size := range sizes {
+		m.classes[i].reset(size, queues+list(3*i))
+	}
+	for size, class := int64(serverspec.LargestChunk), len(sizes)-1; size >= itemOverhead; size -= max(size/32, 1) {
+		for class > 0 && sizeBand(sizes[class-1]) >= sizeBand(size) {
+			class--
+		}
+		m.firstFit[sizeBand(size)] = uint8(class)
+	}
+	m.places, m.links = zeroed(m.places, len(setup.KeyLengths)), links{all: m.links.all[:0], free: m.links.free[:0]}
+	m.sparePages, m.watched, m.clock, m.ticks = 0, 0, 0, second
+}
+
+func sizeBand(size int64) int {
+	length := bits.Len64(uint64(size))
+	return 8*length + int(size>>(length-4)&7)
+}
+
+// classFor returns the index of the first class with chunks of this size, or else the last.
+func (m *memcached) classFor(bytes int64) uint8 {
+	bytes = min(max(bytes, itemOverhead), serverspec.LargestChunk)
+	class := m.firstFit[sizeBand(bytes)]
+	for m.classes[class].chunkSize < bytes {
+		class++
+	}
+	return class
+}
+
+func (m *memcached) itemBytes(id uint32, size int64) int64 {
+	return itemOverhead + int64(m.keyLengths[id]) + size
+}
+
+func (m *memcached) Get(now int64, id uint32, size, _ int64) Outcome {
+	if now >= m.ticks {
+		m.tickUntil(now)
+	}
+	o := &m.objects[id]
+	if !o.hits(now, size) {
+		why := o.whyMissed(now, size)
+		if o.held() {
+			m.drop(id, why)
+		}
+		return why
+	}
+	switch o.marks & (fetched | active) {
+	case 0:
+		o.marks |= fetched
+	case fetched:
+		o.stamp = m.clock
+		if o.marks&queueMarks != cold {
+			o.marks |= active
+			break
+		}
+		c := &m.classes[o.count]
+		m.requeue(c, id, warm)
+		m.balance(c)
+	}
+	return Hit
+}
+
+func (m *memcached) Fill(now int64, id uint32, size, ttl int64) { m.Set(now, id, size, ttl) }
+
+func (m *memcached) Set(now int64, id uint32, size, ttl int64) {
+	if now >= m.ticks {
+		m.tickUntil(now)
+	}
+	o, bytes := &m.objects[id], m.itemBytes(id, size)
+	if bytes > m.settings.MaxItem || m.keyLengths[id] > longestKey {
+		m.Delete(now, id)
+		o.refuse(size, TooLarge)
+		return
+	}
+	// A capture holds the set with which the client answered its miss. That is the fill over again.
+	if o.held() && o.marks == hot && o.size == size && m.clock-o.stamp <= 1 {
+		m.drop(id, Changed)
+	}
+	class := m.classFor(bytes)
+	c := &m.classes[class]
+	var place uint32
+	var found bool
+	if bytes > serverspec.LargestChunk {
+		place, found = m.takeChain(id, size)
+	} else {
+		place, found = m.takeChunk(c, id)
+	}
+	if o.held() { // The old item keeps its chunk until the new one has its own.
+		m.drop(id, Changed)
+	}
+	if !found {
+		o.refuse(size, TooLarge)
+		return
+	}
+	deadline := int64(never)
+	if ttl > 0 {
+		deadline = after(int64(m.clock)*second, roundUp(min(ttl, never/2), second))
+	}
+	o.hold(size, deadline)
+	o.stamp, o.count, o.marks, m.places[id] = m.clock, class, hot, place
+	m.push(c.queues+hot, id)
+	c.bytes[hot] += bytes
+	c.timers.add(m.objects, id)
+	m.balance(c)
+}
+
+func (m *memcached) Delete(now int64, id uint32) {
+	m.tickUntil(now)
+	if m.objects[id].held() {
+		m.drop(id, Changed)
+	}
+	m.objects[id].outdate()
+}
+
+func (m *memcached) drop(id uint32, why Outcome) {
+	o := &m.objects[id]
+	c, bytes := &m.classes[o.count], m.itemBytes(id, o.size)
+	m.unlink(id)
+	c.bytes[o.marks&queueMarks] -= bytes
+	if bytes > serverspec.LargestChunk {
+		m.releaseChain(m.places[id])
+	} else {
+		c.release(m.places[id])
+	}
+	if o.state = why; why == Evicted {
+		m.evictions++
+	}
+}
+
+// requeue makes an item the newest of a queue, and no longer active.
+func (m *memcached) requeue(c *slabClass, id uint32, queue uint8) {
+	o := &m.objects[id]
+	bytes := m.itemBytes(id, o.size)
+	c.bytes[o.marks&queueMarks] -= bytes
+	c.bytes[queue] += bytes
+	o.marks = o.marks&fetched | queue
+	m.unlink(id)
+	m.push(c.queues+list(queue), id)
+}
+
+// coldAge returns the age in seconds of the class's next victim, or 0 without one.
+func (m *memcached) coldAge(c *slabClass) uint32 {
+	if c.bytes[cold] == 0 {
+		return 0
+	}
+	return m.clock - m.objects[m.oldest(c.queues+cold)].stamp
+}
+
+// balance does the work of the maintainer thread, which is taken to keep up. HOT
+// may hold 20% of a class's bytes and WARM 40%, and their oldest items may be 0.2
+// and 2 times as old as COLD's.
+func (m *memcached) balance(c *slabClass) {
+	if expired := int64(m.clock)*second - 1; c.timers.next <= expired {
+		for queue := c.queues; queue <= c.queues+cold; queue++ {
+			for m.objects[m.oldest(queue)].deadline <= expired {
+				m.drop(m.oldest(queue), Expired)
+			}
+		}
+	}
+	total, age := c.bytes[hot]+c.bytes[warm]+c.bytes[cold], m.coldAge(c)
+	m.trim(c, hot, total/5, age/5)
+	m.trim(c, warm, 2*total/5, 2*age)
+}
+
+func (m *memcached) trim(c *slabClass, queue uint8, mostBytes int64, mostAge uint32) {
+	for c.bytes[queue] > 0 {
+		id := m.oldest(c.queues + list(queue))
+		switch o := &m.objects[id]; {
+		case o.marks&active != 0:
+			m.requeue(c, id, warm)
+		case c.bytes[queue] > mostBytes || m.clock-o.stamp > mostAge:
+			m.requeue(c, id, cold)
+		default:
+			return
+		}
+	}
+}
+
+// evict frees a chunk of the class, and reports whether it had an item to give up.
+func (m *memcached) evict(c *slabClass) bool {
+	for _, queue := range [...]list{cold, hot, warm} {
+		if c.bytes[queue] == 0 {
+			continue
+		}
+		if id := m.oldest(c.queues + queue); m.objects[id].deadline < int64(m.clock)*second {
+			m.drop(id, Expired)
+		} else {
+			c.evictedNow++
+			m.drop(id, Evicted)
+		}
+		return true
+	}
+	return false
+}
+
+// tickUntil does what memcached does once a second.
+func (m *memcached) tickUntil(now int64) {
+	for quiet := 0; m.ticks <= now; m.ticks += second {
+		// Of a long pause, only the seconds that automove remembers matter.
+		if quiet++; quiet == 2*automoveWindow {
+			m.ticks = max(m.ticks, (now/second-2*automoveWindow)*second)
+		}
+		m.clock = uint32(m.ticks / second)
+		for i := range m.classes {
+			if c := &m.classes[i]; c.pages > 0 {
+				m.crawl(c)
+				m.balance(c)
+			}
+		}
+		if m.settings.Automove {
+			m.automove()
+		}
+	}
+}
+
+// crawl frees the class's expired items when the crawler is due. Its pause moves
+// a minute at a time towards the wait for the next expiry, up to an hour.
+func (m *memcached) crawl(c *slabClass) {
+	const shortestPause, step, longestWait = 5 * second, minute, 60 * minute
+	for c.crawls < m.ticks {
+		for id, found := c.timers.due(m.objects, c.crawls-1); found; id, found = c.timers.due(m.objects, c.crawls-1) {
+			m.drop(id, Expired)
+		}
+		if c.crawlWait+step <= c.timers.next-c.crawls {
+			c.crawlWait = min(c.crawlWait+step, longestWait)
+		} else {
+			c.crawlWait = max(c.crawlWait-step, 0)
+		}
+		c.crawls += c.crawlWait + shortestPause
+	}
+}

@@ -1,0 +1,272 @@
+package servers
+
+import (
+	"math"
+
+	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
+)
+
+// redis models string keys under maxmemory, in Redis and in Valkey. The limit
+// covers the whole heap. Before each command, keys are evicted until the heap
+// fits: a few are sampled into a lasting pool of the worst, and the worst goes.
+//
+// An object's stamp is the second of its last use, counted from the start of a
+// minute, and its count is the LFU counter. No list is kept, so older and newer
+// hold its places in the two tables.
+type redis struct {
+	store
+	settings serverspec.Redis
+	layout   *redisLayout
+	// The tables of all keys and of those with a TTL, and the one that victims come from.
+	all, volatile keyTable
+	candidates    *keyTable
+	pool          evictionPool
+	random        random
+	phase         int64
+	ticks         int64 // when the background cycle next runs
+	cursor        int   // its place among the volatile keys
+	// raiseBelow holds, for each LFU counter, the draws for which a use raises it.
+	raiseBelow [math.MaxUint8 + 1]uint64
+}
+
+const (
+	redisTick       = 100 * millisecond // hz 10
+	redisLargest    = 512 << 20         // proto-max-bulk-len
+	lfuInitialCount = 5
+)
+
+// The marks of an object in Redis.
+const (
+	// justFilled says that a missed get stored the key, and nothing has used it since.
+	justFilled = 1
+)
+
+func (r *redis) Reset(setup Setup) {
+	r.reset(setup, 0)
+	r.layout = &redisLayouts[r.settings.Release]
+	r.all, r.volatile, r.candidates = keyTable{ids: r.all.ids[:0]}, keyTable{ids: r.volatile.ids[:0], ofTTLs: true}, &r.all
+	if r.settings.Volatile {
+		r.candidates = &r.volatile
+	}
+	r.pool, r.random = evictionPool{}, random(setup.Seed)
+	r.phase, r.ticks, r.cursor = phase(setup.Start, minute), 0, 0
+	if r.settings.OwnBaseline {
+		r.charge(r.settings.Baseline)
+	} else {
+		r.charge(r.layout.baseline)
+	}
+	for count := range math.MaxUint8 {
+		r.raiseBelow[count] = math.MaxUint64 / uint64(int64(max(count-lfuInitialCount, 0))*r.settings.LFULogFactor+1)
+	}
+}
+
+func (r *redis) second(now int64) uint32 { return uint32(uint64(now+r.phase) / uint64(second)) }
+
+func (r *redis) Get(now int64, id uint32, size, _ int64) Outcome {
+	if now >= r.ticks || r.used > r.capacity {
+		r.prepare(now, 0)
+	}
+	o := &r.objects[id]
+	if o.hits(now, size) {
+		r.use(now, o)
+		return Hit
+	}
+	why := o.whyMissed(now, size)
+	if o.held() {
+		r.drop(id, why)
+	}
+	return why
+}
+
+func (r *redis) use(now int64, o *object) {
+	clock := r.second(now)
+	if r.settings.Order == serverspec.ByLFU {
+		if o.count = r.decayed(o, clock); r.random.next() < r.raiseBelow[o.count] {
+			o.count++
+		}
+	}
+	o.stamp, o.marks = clock, 0
+}
+
+// decayed returns the LFU counter, less what it has lost since the last use.
+func (r *redis) decayed(o *object, clock uint32) uint8 {
+	idle, period := clock/60-o.stamp/60, uint32(r.settings.LFUDecayTime)
+	if idle < period || period == 0 {
+		return o.count
+	}
+	return o.count - uint8(min(idle/period, uint32(o.count)))
+}
+
+func (r *redis) Fill(now int64, id uint32, size, ttl int64) {
+	r.Set(now, id, size, ttl)
+	r.objects[id].marks = justFilled
+}
+
+func (r *redis) Set(now int64, id uint32, size, ttl int64) {
+	o := &r.objects[id]
+	if size > redisLargest {
+		r.Delete(now, id)
+		o.refuse(size, TooLarge)
+		return
+	}
+	// A capture holds the set with which the client answered its miss. That is the fill over again.
+	if o.held() && o.marks == justFilled && r.second(now)-o.stamp <= 1 {
+		r.drop(id, Changed)
+	}
+	// The value is on the heap before the limit is checked.
+	if value := r.layout.stringCost(size); !r.prepare(now, value) {
+		why := NotAdmitted
+		if len(r.all.ids) == 0 {
+			why = TooLarge
+		}
+		if !o.held() || o.size != size { // A refused write leaves the old value.
+			r.Delete(now, id)
+			o.refuse(size, why)
+		}
+		return
+	}
+	deadline := int64(never)
+	if ttl > 0 {
+		deadline = after(now, ttl)
+	}
+	if o.held() && now >= o.deadline {
+		r.drop(id, Expired)
+	}
+	hadTTL := o.held() && o.deadline != never
+	if o.held() {
+		r.used -= r.cost(id)
+		r.use(now, o)
+	} else {
+		r.enter(&r.all, id)
+		o.stamp, o.count, o.marks = r.second(now), lfuInitialCount, 0
+	}
+	switch hasTTL := deadline != never; {
+	case hasTTL && !hadTTL:
+		r.enter(&r.volatile, id)
+	case hadTTL && !hasTTL:
+		r.volatile.remove(r.objects, id)
+	}
+	o.hold(size, deadline)
+	r.charge(r.cost(id))
+}
+
+func (r *redis) Delete(now int64, id uint32) {
+	r.prepare(now, 0)
+	if r.objects[id].held() {
+		r.drop(id, Changed)
+	}
+	r.objects[id].outdate()
+}
+
+func (r *redis) cost(id uint32) int64 {
+	o := &r.objects[id]
+	return r.layout.cost(int64(r.keyLengths[id]), o.size, o.deadline != never)
+}
+
+func (r *redis) drop(id uint32, why Outcome) {
+	r.used -= r.cost(id)
+	r.all.remove(r.objects, id)
+	if r.objects[id].deadline != never {
+		r.volatile.remove(r.objects, id)
+	}
+	r.objects[id].state = why
+}
+
+// enter adds a key to a table. A full table doubles, but waits while that would pass the limit.
+func (r *redis) enter(t *keyTable, id uint32) {
+	if keys, room := int64(len(t.ids)), t.buckets*r.layout.bucketKeys; keys >= room {
+		buckets := r.layout.bucketsFor(keys + 1)
+		if r.used+buckets*r.layout.bucketBytes <= r.capacity || float64(keys) >= float64(room)*r.layout.mostLoad {
+			r.resize(t, buckets)
+		}
+	}
+	t.add(r.objects, id, r.random.below(len(t.ids)+1))
+}
+
+func (r *redis) resize(t *keyTable, buckets int64) {
+	r.charge((buckets - t.buckets) * r.layout.bucketBytes)
+	t.buckets = buckets
+}
+
+// prepare does what comes before a command that has brought some bytes onto the
+// heap, and reports whether the heap then fits.
+func (r *redis) prepare(now, incoming int64) bool {
+	if now >= r.ticks {
+		r.tickUntil(now)
+	}
+	for r.used+incoming > r.capacity {
+		if r.settings.Order == serverspec.NoEviction || len(r.candidates.ids) == 0 {
+			return false
+		}
+		r.evictions++
+		r.drop(r.victim(r.second(now)), Evicted)
+	}
+	return true
+}
+
+func (r *redis) victim(clock uint32) uint32 {
+	ids := r.candidates.ids
+	if r.settings.Order == serverspec.ByChance {
+		return ids[r.random.below(len(ids))]
+	}
+	for {
+		at := r.random.below(len(ids))
+		for range min(int(r.settings.Samples), len(ids)) {
+			r.pool.offer(ids[at], r.badness(&r.objects[ids[at]], clock))
+			if at++; at == len(ids) {
+				at = 0
+			}
+		}
+		// The pool goes by what it saw, and may name a key that has since been used or removed.
+		for r.pool.len > 0 {
+			id := r.pool.takeWorst()
+			if o := &r.objects[id]; o.held() && (!r.settings.Volatile || o.deadline != never) {
+				return id
+			}
+		}
+	}
+}
+
+func (r *redis) badness(o *object, clock uint32) int64 {
+	switch r.settings.Order {
+	case serverspec.ByLRU:
+		return int64(clock - o.stamp)
+	case serverspec.ByLFU:
+		return -int64(r.decayed(o, clock))
+	}
+	return -o.deadline
+}
+
+// tickUntil runs the background cycle. Each tick looks at the next 20 volatile
+// keys, and goes on while more than a tenth of them have expired. It also shrinks
+// a table that is nine tenths empty.
+func (r *redis) tickUntil(now int64) {
+	const batch = 20
+	// In a long pause, only the last pass over the keys matters.
+	if pass := int64(len(r.volatile.ids)/batch+1) * redisTick; now-r.ticks > pass {
+		r.ticks += (now - r.ticks - pass) / redisTick * redisTick
+	}
+	for ; r.ticks <= now; r.ticks += redisTick {
+		for r.expireAmongNext(batch) > batch/10 { //nolint:revive // The condition does the work.
+		}
+	}
+	for _, t := range [...]*keyTable{&r.all, &r.volatile} {
+		if keys := int64(len(t.ids)); 10*keys < t.buckets*r.layout.bucketKeys {
+			r.resize(t, r.layout.bucketsFor(keys))
+		}
+	}
+}
+
+func (r *redis) expireAmongNext(keys int) (expired int) {
+	for range min(keys, len(r.volatile.ids)) {
+		// Going down, the key that fills a gap is one that was looked at last.
+		if r.cursor--; r.cursor < 0 || r.cursor >= len(r.volatile.ids) {
+			r.cursor = len(r.volatile.ids) - 1
+		}
+		if id := r.volatile.ids[r.cursor]; r.objects[id].deadline <= r.ticks {
+			r.drop(id, Expired)
+			expired++
+		}
+	}
+	return expired
+}

@@ -1,0 +1,81 @@
+package servers
+
+import (
+	"math/bits"
+
+	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
+)
+
+// A redisLayout says what keys cost in one release, as used_memory counts them.
+type redisLayout struct {
+	// baseline is the heap of a server without keys, whose one client has used GET
+	// and SET. Each further command that is ever used adds a histogram of 24 KiB.
+	baseline int64
+	// fineClasses says that allocations up to 64 bytes go in steps of 8, as with the
+	// bundled jemalloc. Debian's goes in steps of 16.
+	fineClasses bool
+	// entry is what a key costs in a table, beside the buckets. Where only
+	// colliding keys cost anything, it is the mean over the usual loads.
+	entry int64
+	// keyInObject says that the key and its deadline share the object's allocation.
+	keyInObject bool
+	// A value shares it too if the whole takes at most embedLimit bytes. That saves embedSaving.
+	embedLimit, embedSaving int64
+	// A table has a power of two of buckets. It must grow at mostLoad times the keys that they hold.
+	bucketBytes, bucketKeys int64
+	mostLoad                float64
+}
+
+var redisLayouts = [...]redisLayout{
+	serverspec.Redis7:  {baseline: 948_000, entry: 32, embedLimit: 64, bucketBytes: 8, bucketKeys: 1, mostLoad: 1.618},
+	serverspec.Redis8:  {baseline: 783_000, fineClasses: true, entry: 5, keyInObject: true, embedLimit: 64, bucketBytes: 8, bucketKeys: 1, mostLoad: 1.618},
+	serverspec.Valkey9: {baseline: 979_000, fineClasses: true, entry: 2, keyInObject: true, embedLimit: 128, embedSaving: 8, bucketBytes: 64, bucketKeys: 7, mostLoad: 5},
+}
+
+// allocation rounds up to one of jemalloc's classes. From 64 on there are four to each doubling.
+func (l *redisLayout) allocation(bytes int64) int64 {
+	step := int64(1) << max(bits.Len64(uint64(bytes-1))-3, 3)
+	if !l.fineClasses && bytes > 8 {
+		step = max(step, 16)
+	}
+	return (bytes + step - 1) &^ (step - 1)
+}
+
+// stringBytes adds the header and the terminator of a Redis string.
+func stringBytes(length int64) int64 {
+	switch {
+	case length < 1<<5:
+		return length + 2
+	case length < 1<<8:
+		return length + 4
+	case length < 1<<16:
+		return length + 6
+	}
+	return length + 10
+}
+
+func (l *redisLayout) stringCost(length int64) int64 { return l.allocation(stringBytes(length)) }
+
+func (l *redisLayout) cost(key, value int64, hasTTL bool) int64 {
+	const objectHeader, deadline, embeddedHeader = 16, 8, 4
+	apart, object := l.entry, int64(objectHeader)
+	if hasTTL {
+		apart += l.entry
+	}
+	switch {
+	case !l.keyInObject:
+		apart += l.stringCost(key)
+	case hasTTL:
+		object += 1 + stringBytes(key) + deadline
+	default:
+		object += 1 + stringBytes(key)
+	}
+	if whole := object - l.embedSaving + embeddedHeader + value; whole <= l.embedLimit {
+		return apart + l.allocation(whole)
+	}
+	return apart + l.allocation(object) + l.stringCost(value)
+}
+
+func (l *redisLayout) bucketsFor(keys int64) int64 {
+	return 1 << bits.Len64(uint64(max(keys-1, 0)/l.bucketKeys))
+}

@@ -1,0 +1,141 @@
+package servers
+
+import "github.com/hitcurve/hitcurve/internal/spec/serverspec"
+
+// varnish models malloc storage. Objects are charged to the byte, and sit in one
+// list in which a hit moves an object at most once in lru_interval. A fetch evicts
+// as it goes, and fails if that takes more than nuke_limit objects.
+//
+// An object's deadline is the end of its grace, and its stamp is the millisecond
+// in which it last moved.
+type varnish struct {
+	store
+	settings  serverspec.Varnish
+	lru       list
+	timers    timers
+	overhead  int64  // the charge for an object without a body
+	interval  uint32 // in milliseconds
+	transient int64  // bytes held outside the limit
+}
+
+const (
+	varnishObjectHeader = 120
+	// An object that lives for less than shortlived goes to Transient storage.
+	shortlived = 10 * second
+)
+
+// The marks of an object in Varnish.
+const inTransient = 1
+
+func (v *varnish) Reset(setup Setup) {
+	v.lru = v.reset(setup, 1)
+	v.timers.reset()
+	v.overhead = varnishObjectHeader + roundUp(v.settings.Headers, 8)
+	v.interval, v.transient = uint32(v.settings.LRUInterval.Milliseconds()), 0
+}
+
+func milliseconds(now int64) uint32 { return uint32(uint64(now) / uint64(millisecond)) }
+
+func (v *varnish) Get(now int64, id uint32, size, ttl int64) Outcome {
+	o := &v.objects[id]
+	if !o.hits(now, size) {
+		return o.whyMissed(now, size)
+	}
+	if clock := milliseconds(now); clock-o.stamp >= v.interval && o.marks != inTransient {
+		o.stamp = clock
+		v.unlink(id)
+		v.push(v.lru, id)
+	}
+	if now < o.deadline-int64(v.settings.Grace) {
+		return Hit
+	}
+	v.Fill(now, id, size, ttl)
+	return StaleHit
+}
+
+func (v *varnish) Fill(now int64, id uint32, size, ttl int64) {
+	// Only a fetch can tell when the room of an expired object came free.
+	if unkept := now - int64(v.settings.Keep); unkept >= v.timers.next {
+		v.expire(unkept)
+	}
+	o := &v.objects[id]
+	if o.held() && o.size != size {
+		v.drop(id, Changed)
+	}
+	if ttl == 0 {
+		ttl = int64(v.settings.TTL)
+	}
+	if ttl == 0 { // The built-in VCL stores no such answer.
+		v.Delete(now, id)
+		o.refuse(size, NotAdmitted)
+		return
+	}
+	usable := after(ttl, int64(v.settings.Grace))
+	isShortlived := after(usable, int64(v.settings.Keep)) < shortlived
+	if !isShortlived && !v.makeRoom(id, size) {
+		if !o.held() {
+			o.refuse(size, TooLarge)
+		}
+		return
+	}
+	if o.held() {
+		v.drop(id, Expired)
+	}
+	o.hold(size, after(now, usable))
+	v.timers.add(v.objects, id)
+	if isShortlived {
+		o.marks = inTransient
+		v.transient += v.overhead + size
+	} else {
+		o.marks, o.stamp = 0, milliseconds(now)
+		v.push(v.lru, id)
+	}
+	v.charge(v.overhead + size)
+}
+
+// makeRoom evicts as the fetch of an object does, and reports whether that was
+// enough. A body is stored in pieces, so it needs no more room than its size. The
+// copy that the fetch renews is in use, and so holds its room to the end.
+func (v *varnish) makeRoom(id uint32, size int64) bool {
+	for allowance := v.settings.NukeLimit; v.used-v.transient+v.overhead+size > v.capacity; allowance-- {
+		victim := v.oldest(v.lru)
+		if victim == id {
+			victim = v.objects[id].newer
+		}
+		if allowance == 0 || victim == v.lru {
+			return false
+		}
+		v.evictions++
+		v.drop(victim, Evicted)
+	}
+	return true
+}
+
+func (v *varnish) expire(by int64) {
+	for id, found := v.timers.due(v.objects, by); found; id, found = v.timers.due(v.objects, by) {
+		v.drop(id, Expired)
+	}
+}
+
+func (v *varnish) drop(id uint32, why Outcome) {
+	o := &v.objects[id]
+	o.state = why
+	v.used -= v.overhead + o.size
+	if o.marks == inTransient {
+		v.transient -= v.overhead + o.size
+	} else {
+		v.unlink(id)
+	}
+}
+
+func (v *varnish) Set(now int64, id uint32, size, ttl int64) {
+	v.Delete(now, id)
+	v.Fill(now, id, size, ttl)
+}
+
+func (v *varnish) Delete(_ int64, id uint32) {
+	if v.objects[id].held() {
+		v.drop(id, Changed)
+	}
+	v.objects[id].outdate()
+}
