@@ -20,7 +20,7 @@ APIDIFF := $(CURDIR)/.cache/apidiff-$(APIDIFF_VERSION)/apidiff
 # One file for each public package of the last release. Its first line is the import path.
 RELEASED_API := .ci/api
 
-.PHONY: build run test lint linter apidiff api-check api-export dist bench echarts clean help
+.PHONY: build run test lint linter apidiff api-check api-export dist bench fidelity echarts clean help
 
 # With cgo, each thread reserves 72 MiB of addresses, which soon uses up a cluster's ulimit -v.
 build: echarts ## build bin/hitcurve (the default)
@@ -69,6 +69,9 @@ dist: echarts ## write an archive for each of PLATFORMS to dist/
 
 bench: build ## time whole processes, beside CACHESIM if set; BENCHFLAGS=-h lists the options
 	go run ./tools/bench -hitcurve $(PROGRAM) -cachesim '$(CACHESIM)' $(BENCHFLAGS)
+
+fidelity: ## check the server models against the real servers; FIDELITYFLAGS=-h lists the options
+	go run ./tools/fidelity $(FIDELITYFLAGS)
 
 echarts: $(ECHARTS)/echarts.min.js
 

@@ -30,9 +30,10 @@ type redis struct {
 }
 
 const (
-	redisTick       = 100 * millisecond // hz 10
-	redisLargest    = 512 << 20         // proto-max-bulk-len
-	lfuInitialCount = 5
+	redisTick        = 100 * millisecond // hz 10
+	redisLargest     = 512 << 20         // proto-max-bulk-len
+	redisBigArgument = 32 << 10
+	lfuInitialCount  = 5
 )
 
 // The marks of an object in Redis.
@@ -113,8 +114,13 @@ func (r *redis) Set(now int64, id uint32, size, ttl int64) {
 	if o.held() && o.marks == justFilled && r.second(now)-o.stamp <= 1 {
 		r.drop(id, Changed)
 	}
-	// The value is on the heap before the limit is checked.
-	if value := r.layout.stringCost(size); !r.prepare(now, value) {
+	// The value is on the heap before the limit is checked. A big one took the
+	// client's buffer with it, and Redis has made another as large.
+	incoming := r.layout.stringCost(size)
+	if size >= redisBigArgument && (r.settings.Release != serverspec.Redis8 || size < r.capacity/32) {
+		incoming *= 2
+	}
+	if !r.prepare(now, incoming) {
 		why := NotAdmitted
 		if len(r.all.ids) == 0 {
 			why = TooLarge
