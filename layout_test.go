@@ -21,6 +21,7 @@ var layers = [][]string{
 	{"internal/packed"},
 	{"internal/results"},
 	{"internal/input"},
+	{"internal/sim/books"},
 	{"policy"},
 	{"internal/sim"},
 	{"policy/policytest", "policy/internal/trial"},

@@ -43,7 +43,7 @@ func (a *adaptiveLists) Remembers(id ID) bool {
 
 func (a *adaptiveLists) sizeOf(id ID) int64 {
 	place, which := a.Find(id)
-	return a.TapePair[which].At(place).Size()
+	return a.TapePair[which].Size(place)
 }
 
 // drop takes out a cached object, and returns its size.
@@ -110,7 +110,7 @@ func (a *adaptiveLists) forget(which uint32) {
 	tape, left := &a.TapePair[which&1], a.forgotten[which&1]
 	place := tape.Ghosts
 	for ; place != tape.Head; place++ {
-		weight := container.If(container.Bit(*tape.Mark(place) != container.Struck), a.Weigh(tape.At(place).Size()))
+		weight := container.If(container.Bit(*tape.Mark(place) != container.Struck), a.Weigh(tape.Size(place)))
 		if weight > left {
 			break
 		}
@@ -119,7 +119,7 @@ func (a *adaptiveLists) forget(which uint32) {
 	tape.Ghosts, a.forgotten[which&1] = place, left
 }
 
-// reserve makes room for one more entry on each tape.
+// reserve is Reserve for both tapes.
 func (a *adaptiveLists) reserve() {
 	if a.TapePair[0].Full() || a.TapePair[1].Full() {
 		a.makeRoom()

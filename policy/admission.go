@@ -3,6 +3,7 @@ package policy
 import (
 	"math/rand/v2"
 
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/internal/spec/admission"
 	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
@@ -34,8 +35,8 @@ func newFilter(inner Policy, rules admission.Rules) Policy {
 	f.observer, _ = inner.(MissObserver)
 	f.rememberer, _ = inner.(Rememberer)
 	f.prefetcher, _ = inner.(Prefetcher)
-	if books, ok := inner.(Bookkeeper); ok {
-		return &bookkeepingFilter{filter: f, Bookkeeper: books}
+	if keeper, ok := inner.(books.Keeper); ok {
+		return &keepingFilter{filter: f, keeper: keeper}
 	}
 	return &f
 }
@@ -114,36 +115,49 @@ func (f *filter) Remembers(id ID) bool {
 	return f.counts() && f.history.holds(id) || f.rememberer != nil && f.rememberer.Remembers(id)
 }
 
-// A bookkeepingFilter is the filter in front of a Bookkeeper. It declines an object by holding back its Arrival.
-type bookkeepingFilter struct {
+// A keepingFilter is the filter in front of a policy that is a [books.Keeper]. It
+// declines an object by leaving out its Arrival.
+type keepingFilter struct {
 	filter
-	Bookkeeper
+	keeper    books.Keeper
 	capacity  int64
 	evictions int64 // already taken off cached
 }
 
-func (f *bookkeepingFilter) Reset(setup Setup) {
+func (f *keepingFilter) Reset(setup Setup) {
 	f.filter.Reset(setup)
 	f.capacity, f.evictions = setup.Capacity, 0
 }
 
-func (f *bookkeepingFilter) Request(id ID, size int64, stages Stages) (hit, entered bool) {
-	if f.counts() && !f.history.mayHold(id) { // It is a hit, or a first request, which cannot pass.
-		hit, _ = f.Bookkeeper.Request(id, size, stages&Lookup)
-		f.history.addIf(uint8(stages&Lookup)&^container.Bit(hit), id, 1, f.cached)
-		return hit, false
+func (f *keepingFilter) Cached(id ID) bool { return f.keeper.Cached(id) }
+func (f *keepingFilter) Evictions() int64  { return f.keeper.Evictions() }
+
+// Replay holds requests back until one lets an object in. Until then the same
+// objects stay cached, so it knows the hits without the policy having seen them.
+func (f *keepingFilter) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	held := 0 // the first request that the policy has not seen
+	for i, id := range ids {
+		miss := container.Bit(!f.keeper.Cached(id))
+		if f.counts() && !f.history.mayHold(id) { // It is a hit, or a first request, which cannot pass.
+			f.history.addIf(miss&uint8(stages&books.Lookup), id, 1, f.cached)
+			continue
+		}
+		if stages&books.Lookup != 0 {
+			f.count(id)
+		}
+		if miss == 0 || stages&books.Arrival == 0 || sizes[i] > f.capacity || !f.passes(id, sizes[i]) {
+			continue
+		}
+		if held < i {
+			f.keeper.Replay(stages&books.Lookup, ids[held:i], sizes[held:i], hits[held:i])
+		}
+		held = i + 1
+		f.keeper.Replay(stages, ids[i:held], sizes[i:held], hits[i:held])
+		if f.counts() && f.keeper.Cached(id) {
+			f.noteEntry(id)
+			evictions := f.keeper.Evictions()
+			f.cached, f.evictions = f.cached-(evictions-f.evictions), evictions
+		}
 	}
-	if stages&Lookup != 0 {
-		f.count(id)
-	}
-	// A hit must not use up a draw.
-	if stages&Arrival != 0 && (size > f.capacity || f.rules.Drawn && f.Cached(id) || !f.passes(id, size)) {
-		stages &^= Arrival
-	}
-	if hit, entered = f.Bookkeeper.Request(id, size, stages); f.counts() && entered {
-		f.noteEntry(id)
-		evictions := f.Evictions()
-		f.cached, f.evictions = f.cached-(evictions-f.evictions), evictions
-	}
-	return hit, entered
+	f.keeper.Replay(stages&books.Lookup, ids[held:], sizes[held:], hits[held:])
 }

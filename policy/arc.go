@@ -1,6 +1,9 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/container"
+import (
+	"github.com/hitcurve/hitcurve/internal/sim/books"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // arc divides the cache between objects requested once (T1) and objects requested
 // again (T2), each in LRU order and followed by the ghosts of its victims (B1, B2).
@@ -19,7 +22,7 @@ import "github.com/hitcurve/hitcurve/policy/internal/container"
 //   - When T2 is empty the victim comes from T1, whatever the target.
 type arc struct {
 	adaptiveLists
-	books
+	room
 	origin arcOrigin // of the object being admitted
 }
 
@@ -37,9 +40,13 @@ func (a *arc) Reset(setup Setup) {
 	a.origin = arcNew
 }
 
-func (a *arc) Hit(id ID)      { a.Request(id, a.sizeOf(id), Lookup) }
+func (a *arc) Hit(id ID)      { a.Replay(lookUp(id, a.sizeOf(id))) }
 func (a *arc) Evict(int64) ID { return victimOf(a.evict(0)) }
-func (a *arc) Remove(id ID)   { a.refund(a.drop(id)) }
+
+func (a *arc) Remove(id ID) {
+	a.trim()
+	a.refund(a.drop(id))
+}
 
 func (a *arc) Admit(id ID, _ int64) bool {
 	a.origin = a.recall(id)
@@ -51,32 +58,52 @@ func (a *arc) Insert(id ID, size int64) {
 	a.origin = arcNew
 }
 
-func (a *arc) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+// Replay takes the two commonest cases without a branch: a hit in T2, which moves
+// its object to the end there, and a new object, which joins T1. While only those
+// come, trimming the ghosts later leaves the same ones, so that waits.
+func (a *arc) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	a.trim()
 	a.reserve()
-	place, from := a.Find(id)
-	tape := &a.TapePair[from]
-	hit = place >= tape.Head
-	again := container.Bit(hit)
-	enters := a.charge(again, size, stages)
-	if tape.IsGhost(place) && enters != 0 {
-		a.Admit(id, size)
+	recent, frequent := &a.TapePair[arcRecent], &a.TapePair[arcFrequent]
+	limit, sizes, hits := a.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		place, size := recent.Place(id), sizes[i]
+		if container.Bit(place-recent.Ghosts < recent.End-recent.Ghosts)|container.Bit(frequent.IsGhost(place)) != 0 {
+			hits[i] = a.replaySecond(id, size, limit)
+			continue
+		}
+		hit := container.Bit(place >= frequent.Head)
+		hits[i] = hit
+		*frequent.MarkIf(hit, place) = container.Struck
+		enters := a.charge(hit, size, limit)
 		if a.free < 0 {
 			_, a.free = a.evict(a.free)
 		}
-		a.Insert(id, size)
-		return false, true
+		a.TapePair[hit].AppendIf(hit|enters, id, size)
+		// Objects of size 0 can take T1 past the capacity, and then trimming cannot wait.
+		if a.cached[arcRecent] += container.If(enters, a.Weigh(size)); a.cached[arcRecent] > a.Capacity {
+			a.trim()
+		}
 	}
-	// A hit moves its object to the end of T2, and a new object joins T1.
-	weight := a.Weigh(size)
-	*tape.MarkIf(again, place) = container.Struck
-	a.cached[from] -= container.If(again, weight)
-	if a.free < 0 {
-		_, a.free = a.evict(a.free)
-	}
-	a.TapePair[again].AppendIf(again|enters, id, size)
-	a.cached[again] += container.If(again|enters, weight)
+}
+
+// replaySecond takes a request for an object that is in T1, or may be a ghost.
+func (a *arc) replaySecond(id ID, size, limit int64) (hit uint8) {
 	a.trim()
-	return hit, enters != 0
+	if recent := &a.TapePair[arcRecent]; a.Cached(id) {
+		*recent.Mark(recent.Place(id)) = container.Struck
+		a.TapePair[arcFrequent].AppendIf(1, id, size)
+		a.cached[arcRecent] -= a.Weigh(size)
+		a.cached[arcFrequent] += a.Weigh(size)
+		return 1
+	}
+	if a.charge(0, size, limit) != 0 {
+		if a.Admit(id, size); a.free < 0 {
+			_, a.free = a.evict(a.free)
+		}
+		a.Insert(id, size)
+	}
+	return 0
 }
 
 func (a *arc) evict(free int64) (ID, int64) {

@@ -1,6 +1,9 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/container"
+import (
+	"github.com/hitcurve/hitcurve/internal/sim/books"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // car is [arc] with a clock in place of each LRU list, so that a hit only sets a bit.
 // An object that reaches a hand with its bit set loses the bit and goes to the back of T2.
@@ -10,7 +13,7 @@ import "github.com/hitcurve/hitcurve/policy/internal/container"
 // after evicting. Sizes, ghosts and an empty T2 are treated as in arc.
 type car struct {
 	adaptiveLists
-	books
+	room
 }
 
 func init() {
@@ -26,24 +29,26 @@ func (c *car) Reset(setup Setup) {
 	c.open(setup.Capacity)
 }
 
-func (c *car) Hit(id ID)                { c.Request(id, 0, Lookup) }
+func (c *car) Hit(id ID)                { c.Replay(lookUp(id, 0)) }
 func (c *car) Insert(id ID, size int64) { c.enter(id, size, c.recall(id)) }
 func (c *car) Evict(int64) ID           { return victimOf(c.evict(0)) }
 func (c *car) Remove(id ID)             { c.refund(c.drop(id)) }
 
-func (c *car) Request(id ID, size int64, stages Stages) (hit, entered bool) {
-	place, which := c.Find(id)
-	tape := &c.TapePair[which]
-	hit = place >= tape.Head
-	*tape.MarkIf(container.Bit(hit), place) = visited
-	if c.charge(container.Bit(hit), size, stages) == 0 {
-		return hit, false
+func (c *car) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	limit, sizes, hits := c.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		place, which := c.Find(id)
+		tape := &c.TapePair[which]
+		hits[i] = container.Bit(place >= tape.Head)
+		*tape.MarkIf(hits[i], place) = visited
+		if c.charge(hits[i], sizes[i], limit) == 0 {
+			continue
+		}
+		if c.free < 0 {
+			_, c.free = c.evict(c.free)
+		}
+		c.Insert(id, sizes[i])
 	}
-	if c.free < 0 {
-		_, c.free = c.evict(c.free)
-	}
-	c.Insert(id, size)
-	return false, true
 }
 
 func (c *car) evict(free int64) (ID, int64) {

@@ -1,10 +1,16 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/container"
+import (
+	"github.com/hitcurve/hitcurve/internal/sim/books"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // clock is FIFO with a second chance (Corbató, 1968): a hit sets an object's
 // bit, and an oldest object with its bit set loses it and becomes the newest.
-type clock struct{ oneTape }
+type clock struct {
+	container.Tape
+	room
+}
 
 // visited marks an object that was hit since the hand last passed it. Such an
 // object stays and a fresh one leaves, so a mark's two bits say which happens.
@@ -21,19 +27,30 @@ func init() {
 	})
 }
 
-func (c *clock) Hit(id ID)      { c.Request(id, 0, Lookup) }
-func (c *clock) Evict(int64) ID { return victimOf(c.evict(0)) }
+func (c *clock) Reset(setup Setup) {
+	c.Tape.Reset(false)
+	c.open(setup.Capacity)
+}
 
-func (c *clock) Request(id ID, size int64, stages Stages) (hit, entered bool) {
-	hit = c.Cached(id)
-	*c.MarkIf(container.Bit(hit), c.Place(id)) = visited
-	enters := c.charge(container.Bit(hit), size, stages)
-	if c.free < 0 {
-		_, c.free = c.evict(c.free)
-	}
+func (c *clock) Hit(id ID)                { c.Replay(lookUp(id, 0)) }
+func (c *clock) Insert(id ID, size int64) { c.Append(id, size) }
+func (c *clock) Evict(int64) ID           { return victimOf(c.evict(0)) }
+func (c *clock) Remove(id ID)             { c.refund(c.Strike(id)) }
+
+func (c *clock) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
 	c.Reserve()
-	c.AppendIf(enters, id, size)
-	return hit, enters != 0
+	limit, sizes, hits := c.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		place := c.Place(id)
+		hit := container.Bit(place >= c.Head)
+		hits[i] = hit
+		*c.MarkIf(hit, place) = visited
+		enters := c.charge(hit, sizes[i], limit)
+		if c.free < 0 {
+			_, c.free = c.evict(c.free)
+		}
+		c.AppendIf(enters, id, sizes[i])
+	}
 }
 
 func (c *clock) evict(free int64) (ID, int64) {

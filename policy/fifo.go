@@ -1,9 +1,12 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/container"
+import (
+	"github.com/hitcurve/hitcurve/internal/sim/books"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // fifo evicts the earliest inserted object. Hits change nothing.
-type fifo struct{ oneTape }
+type fifo struct{ oldestFirst }
 
 func init() {
 	Register(Definition{
@@ -15,13 +18,19 @@ func init() {
 
 func (f *fifo) Hit(ID) {}
 
-func (f *fifo) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+func (f *fifo) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
 	f.Reserve()
-	hit = f.Cached(id)
-	enters := f.charge(container.Bit(hit), size, stages)
-	if f.free < 0 {
-		_, f.free = f.evict(f.free)
+	limit, sizes, hits := f.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		place := f.Place(id)
+		if f.IsGhost(place) {
+			f.settle()
+		}
+		hit := container.Bit(place >= f.Head)
+		hits[i] = hit
+		f.AppendIf(f.charge(hit, sizes[i], limit), id, sizes[i])
+		if f.free < 0 { // The new object fits, so it is never its own victim.
+			f.makeRoom()
+		}
 	}
-	f.AppendIf(enters, id, size)
-	return hit, enters != 0
 }

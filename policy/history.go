@@ -18,7 +18,7 @@ const (
 )
 
 func (h *history) reset() {
-	h.Reset()
+	h.Reset(false)
 	h.keys, h.forgotten = 0, 0
 }
 
@@ -36,7 +36,7 @@ func (h *history) requests(id ID) int64 {
 	if !h.holds(id) {
 		return 0
 	}
-	return h.At(h.Place(id)).Size()
+	return h.Size(h.Place(id))
 }
 
 // drop takes a key out, and returns its requests.

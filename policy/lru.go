@@ -1,9 +1,12 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/container"
+import (
+	"github.com/hitcurve/hitcurve/internal/sim/books"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // lru evicts the least recently used object.
-type lru struct{ oneTape }
+type lru struct{ oldestFirst }
 
 func init() {
 	Register(Definition{
@@ -13,16 +16,22 @@ func init() {
 	})
 }
 
-func (l *lru) Hit(id ID) { l.Request(id, l.At(l.Place(id)).Size(), Lookup) }
+func (l *lru) Hit(id ID) { l.Replay(lookUp(id, l.Size(l.Place(id)))) }
 
-func (l *lru) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+func (l *lru) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
 	l.Reserve()
-	hit = l.Cached(id)
-	*l.MarkIf(container.Bit(hit), l.Place(id)) = container.Struck
-	enters := l.charge(container.Bit(hit), size, stages)
-	if l.free < 0 {
-		_, l.free = l.evict(l.free)
+	limit, sizes, hits := l.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		place := l.Place(id)
+		if l.IsGhost(place) {
+			l.settle()
+		}
+		hit := container.Bit(place >= l.Head)
+		hits[i] = hit
+		*l.MarkIf(hit, place) = container.Struck
+		l.AppendIf(hit|l.charge(hit, sizes[i], limit), id, sizes[i])
+		if l.free < 0 { // The new object fits, so it is never its own victim.
+			l.makeRoom()
+		}
 	}
-	l.AppendIf(container.Bit(hit)|enters, id, size)
-	return hit, enters != 0
 }

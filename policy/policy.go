@@ -73,35 +73,6 @@ type Prefetcher interface {
 	Prefetch(ids []ID)
 }
 
-// A Bookkeeper is a Policy that can also do the work of the cache around it: it
-// knows which objects are cached and how much room is left. A replay then makes
-// one call for each request, which is about twice as fast.
-//
-// A run uses either these methods or Hit, Miss, Admit, Evict and Insert, and both
-// ways must decide alike. Reset, Grow, Prefetch and Remove serve both.
-type Bookkeeper interface {
-	// Request does some stages of a request. It reports whether the object was
-	// cached, and whether it entered now. A cached object comes with the size at
-	// which it is cached, because a stale copy is removed first.
-	Request(id ID, size int64, stages Stages) (hit, entered bool)
-	// Cached reports whether the object is cached, and changes nothing.
-	Cached(id ID) bool
-	// Evictions returns the number of evictions since Reset.
-	Evictions() int64
-}
-
-// Stages is a set of the parts of a request. Most requests do both at once. They
-// come apart when a fetch takes time, or when a filter declines the object.
-type Stages uint8
-
-const (
-	// Lookup stands for Hit or Miss. It is left out only for an uncached object.
-	Lookup Stages = 1 << iota
-	// Arrival stands for Admit, Evict and Insert, if the object is not cached
-	// and is no larger than the cache.
-	Arrival
-)
-
 // Setup describes one run.
 type Setup struct {
 	// Capacity is the cache's size in bytes, always above 0.

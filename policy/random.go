@@ -4,13 +4,14 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
 
 // random evicts a cached object drawn uniformly, whatever its size. It knows
 // nothing, so it shows what another policy's knowledge is worth.
 type random struct {
-	books
+	room
 	objects []randomObject // in no order, without gaps
 	places  []uint32       // by id, its index in objects
 	present []uint64       // a bit for each id, which is all that a hit reads
@@ -54,15 +55,18 @@ func (r *random) Insert(id ID, size int64) {
 	r.objects = append(r.objects, randomObject{id, size})
 }
 
-func (r *random) Request(id ID, size int64, stages Stages) (hit, entered bool) {
-	if hit = r.Cached(id); hit || r.charge(0, size, stages) == 0 {
-		return hit, false
+func (r *random) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	limit, sizes, hits := r.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		hit := container.Bit(r.Cached(id))
+		if hits[i] = hit; r.charge(hit, sizes[i], limit) == 0 {
+			continue
+		}
+		if r.free < 0 {
+			_, r.free = r.evict(r.free)
+		}
+		r.Insert(id, sizes[i])
 	}
-	if r.free < 0 {
-		_, r.free = r.evict(r.free)
-	}
-	r.Insert(id, size)
-	return false, true
 }
 
 func (r *random) evict(free int64) (ID, int64) {

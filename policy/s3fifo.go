@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
 
@@ -19,7 +20,7 @@ import (
 // the stretch of its tape that Head has passed. An entry's mark counts its hits.
 type s3fifo struct {
 	container.TapePair
-	books
+	room
 	smallShare, ghostShare float64
 	promoteAt              uint8 // as a mark
 
@@ -73,7 +74,7 @@ func (s *s3fifo) Reset(setup Setup) {
 func (s *s3fifo) small() *container.Tape { return &s.TapePair[s3fifoSmall] }
 func (s *s3fifo) main() *container.Tape  { return &s.TapePair[s3fifoMain] }
 
-func (s *s3fifo) Hit(id ID)                   { s.Request(id, 0, Lookup) }
+func (s *s3fifo) Hit(id ID)                   { s.Replay(lookUp(id, 0)) }
 func (s *s3fifo) Admit(_ ID, size int64) bool { return size <= s.largest }
 func (s *s3fifo) Remembers(id ID) bool        { return s.small().IsGhost(s.small().Place(id)) }
 
@@ -109,32 +110,44 @@ func (s *s3fifo) Remove(id ID) {
 	s.mainFree += container.If(uint8(which), size)
 }
 
-func (s *s3fifo) Request(id ID, size int64, stages Stages) (hit, entered bool) {
+func (s *s3fifo) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
 	small := s.small()
 	if small.Full() {
 		s.forget()
 		small.MakeRoom()
 	}
-	place, which := s.Find(id)
-	tape := &s.TapePair[which]
-	hit = place >= tape.Head
-	mark := tape.MarkIf(container.Bit(hit), place)
-	*mark += container.Bit(*mark < container.Fresh+s3fifoMaxCount)
-	enters := s.charge(container.Bit(hit), size, stages)
-	// For any other object, Miss does nothing and Insert appends to small.
-	mayReturn := small.IsGhost(place) || place == s3fifoReturning
-	if mayReturn && stages&Lookup != 0 {
+	limit, sizes, hits := s.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		place, which := s.Find(id)
+		tape := &s.TapePair[which]
+		hit := container.Bit(place >= tape.Head)
+		hits[i] = hit
+		mark := tape.MarkIf(hit, place)
+		*mark += container.Bit(*mark < container.Fresh+s3fifoMaxCount)
+		enters := s.charge(hit, sizes[i], limit)
+		// For any other object, Miss does nothing and Insert appends to small.
+		if small.IsGhost(place) || place == s3fifoReturning {
+			s.replayReturn(stages, id, sizes[i], enters != 0)
+			continue
+		}
+		if s.free < 0 {
+			_, s.free = s.evict(s.free)
+		}
+		small.AppendIf(enters, id, sizes[i])
+	}
+}
+
+// replayReturn goes step by step for an object that may be, or may have been, a ghost.
+func (s *s3fifo) replayReturn(stages books.Stages, id ID, size int64, enters bool) {
+	if stages&books.Lookup != 0 {
 		s.Miss(id, size)
 	}
 	if s.free < 0 {
 		_, s.free = s.evict(s.free)
 	}
-	if mayReturn && enters != 0 {
+	if enters {
 		s.Insert(id, size)
-	} else {
-		small.AppendIf(enters, id, size)
 	}
-	return hit, enters != 0
 }
 
 func (s *s3fifo) enterMain(id ID, size int64) {
@@ -199,7 +212,7 @@ func (s *s3fifo) forget() {
 	small, free := s.small(), s.ghostFree
 	place := small.Ghosts
 	for ; free < 0; place++ {
-		free += container.If(container.Bit(*small.Mark(place) != container.Struck), small.At(place).Size())
+		free += container.If(container.Bit(*small.Mark(place) != container.Struck), small.Size(place))
 	}
 	small.Ghosts, s.ghostFree = place, free
 }

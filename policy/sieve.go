@@ -1,6 +1,9 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/container"
+import (
+	"github.com/hitcurve/hitcurve/internal/sim/books"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // sieve keeps objects in insertion order (Zhang, Yang, Yue, Vigfusson and
 // Rashmi, "SIEVE is Simpler than LRU", NSDI 2024). A hand walks from oldest to
@@ -12,7 +15,7 @@ import "github.com/hitcurve/hitcurve/policy/internal/container"
 // the tape ahead of it to the tape behind, and the two swap when it starts again.
 type sieve struct {
 	container.TapePair
-	books
+	room
 	ahead   uint32   // which of the tapes
 	objects [2]int64 // on each
 }
@@ -31,7 +34,7 @@ func (s *sieve) Reset(setup Setup) {
 	s.ahead, s.objects = 0, [2]int64{}
 }
 
-func (s *sieve) Hit(id ID)      { s.Request(id, 0, Lookup) }
+func (s *sieve) Hit(id ID)      { s.Replay(lookUp(id, 0)) }
 func (s *sieve) Evict(int64) ID { return victimOf(s.evict(0)) }
 
 func (s *sieve) Insert(id ID, size int64) {
@@ -46,20 +49,23 @@ func (s *sieve) Remove(id ID) {
 	s.wrapAtNewest()
 }
 
-func (s *sieve) Request(id ID, size int64, stages Stages) (hit, entered bool) {
-	place, which := s.Find(id)
-	tape := &s.TapePair[which]
-	hit = place >= tape.Head
-	*tape.MarkIf(container.Bit(hit), place) = visited
-	enters := s.charge(container.Bit(hit), size, stages)
-	if s.free < 0 {
-		_, s.free = s.evict(s.free)
+func (s *sieve) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	s.TapePair[0].Reserve()
+	s.TapePair[1].Reserve()
+	limit, sizes, hits := s.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		place, which := s.Find(id)
+		tape := &s.TapePair[which]
+		hit := container.Bit(place >= tape.Head)
+		hits[i] = hit
+		*tape.MarkIf(hit, place) = visited
+		enters := s.charge(hit, sizes[i], limit)
+		if s.free < 0 {
+			_, s.free = s.evict(s.free)
+		}
+		s.objects[s.ahead&1] += int64(enters)
+		s.TapePair[s.ahead&1].AppendIf(enters, id, sizes[i])
 	}
-	s.objects[s.ahead&1] += int64(enters)
-	ahead := &s.TapePair[s.ahead&1]
-	ahead.Reserve()
-	ahead.AppendIf(enters, id, size)
-	return hit, enters != 0
 }
 
 func (s *sieve) evict(free int64) (ID, int64) {

@@ -30,6 +30,7 @@ type sampledLRU struct {
 	now     int64
 	cached  []policy.ID // in no order
 	objects []object    // by id
+	warmed  int64
 }
 
 type object struct {
@@ -72,4 +73,10 @@ func (s *sampledLRU) Remove(id policy.ID) {
 	place, last := s.objects[id].place, s.cached[len(s.cached)-1]
 	s.cached[place], s.objects[last].place = last, place
 	s.cached = s.cached[:len(s.cached)-1]
+}
+
+func (s *sampledLRU) Prefetch(ids []policy.ID) {
+	for _, id := range ids {
+		s.warmed += s.objects[id].lastUse // The sum keeps the compiler from dropping the reads.
+	}
 }

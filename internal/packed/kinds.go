@@ -8,7 +8,7 @@ import (
 // A Kind is all that a replay must know of a row to treat it rightly: its Op, and
 // what follows from the rows before it. None of that depends on the cache, so it
 // is worked out once, at load. The zero Kind is a get that needs no special care.
-type Kind uint8
+type Kind = uint8
 
 const (
 	// Resized marks a get whose size differs from that of its key's last get or
@@ -18,8 +18,8 @@ const (
 	Timed = Resized << 1
 )
 
-// Op returns the row's operation.
-func (k Kind) Op() Op { return Op(k % Resized) }
+// OpOf returns a row's operation.
+func OpOf(k Kind) Op { return Op(k % Resized) }
 
 // rowSet has a bit for each row of a block.
 type rowSet [BlockLen / 8]byte

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/policy"
 )
 
@@ -15,6 +16,8 @@ import (
 type Cache struct {
 	// OnEvict, if set, is called for each evicted object.
 	OnEvict func(id policy.ID)
+	// Row is the index of the request in hand during Replay, and otherwise 0.
+	Row int
 
 	policy     policy.Policy
 	admitter   policy.Admitter
@@ -116,16 +119,23 @@ func (c *Cache) Remove(id policy.ID) {
 	}
 }
 
-// Request makes a Cache a [policy.Bookkeeper].
-func (c *Cache) Request(id policy.ID, size int64, stages policy.Stages) (hit, entered bool) {
-	if c.slots[id] != 0 {
-		c.policy.Hit(id)
-		return true, false
+// Replay makes a Cache a [books.Keeper].
+func (c *Cache) Replay(stages books.Stages, ids []policy.ID, sizes []int64, hits []uint8) {
+	sizes, hits = sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		if c.Row = i; c.slots[id] != 0 {
+			hits[i] = 1
+			c.policy.Hit(id)
+			continue
+		}
+		if hits[i] = 0; c.observer != nil && stages&books.Lookup != 0 {
+			c.observer.Miss(id, sizes[i])
+		}
+		if stages&books.Arrival != 0 {
+			c.Put(id, sizes[i])
+		}
 	}
-	if c.observer != nil && stages&policy.Lookup != 0 {
-		c.observer.Miss(id, size)
-	}
-	return false, stages&policy.Arrival != 0 && c.Put(id, size)
+	c.Row = 0
 }
 
 // Cached reports whether the object is cached at any size, without telling the policy.

@@ -8,10 +8,11 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/policy"
 )
 
-// withoutBooks hides that a policy is a Bookkeeper, and shows its other sides.
+// withoutBooks hides that a policy is a Keeper, and shows its other sides.
 type withoutBooks struct{ policy.Policy }
 
 func (p withoutBooks) Miss(id policy.ID, size int64) {
@@ -46,10 +47,10 @@ func lifelikeRows(random *rand.Rand, keys int, largest int64) []row {
 	return rows
 }
 
-func TestBookkeepersDecideAsTheirPlainMethods(t *testing.T) {
+func TestKeepersDecideAsTheirPlainMethods(t *testing.T) {
 	specs := must(policy.Parse("all,s3fifo:small=0.5/0.03:ghost=0/0.02/3:promote=1/3,all:admit-after=2,lru:admit-after=3,s3fifo:admit-chance=0.5,arc:admit-size=20"))
 	specs = slices.DeleteFunc(specs, func(spec policy.Spec) bool {
-		_, keepsBooks := spec.New().(store)
+		_, keepsBooks := spec.New().(books.Keeper)
 		return !keepsBooks
 	})
 	if len(specs) < 30 {
@@ -72,7 +73,7 @@ func TestBookkeepersDecideAsTheirPlainMethods(t *testing.T) {
 		for _, config.Policy = range specs {
 			plain.policies = map[string]policy.Policy{config.Policy.String(): withoutBooks{config.Policy.New()}}
 			got, want := must(fast.Run(t.Context(), in, config)), must(plain.Run(t.Context(), in, config))
-			if fast.store == &fast.cache || plain.store != &plain.cache {
+			if fast.keeper == &fast.cache || plain.keeper != &plain.cache {
 				t.Fatalf("%v did not go each way once", config.Policy)
 			}
 			if fmt.Sprint(got) != fmt.Sprint(want) {

@@ -1,21 +1,16 @@
 package engine
 
 import (
+	"bytes"
+
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/internal/sim/tally"
-	"github.com/hitcurve/hitcurve/policy"
 )
 
-// A store is a cache as a replay sees it: a policy that keeps its own books, or
-// any other inside a cache.Cache.
-type store interface {
-	policy.Bookkeeper
-	Remove(id policy.ID)
-}
-
 // span is the number of rows that are replayed while the state of the next so many is prefetched.
-const span = 32
+const span = 64
 
 // decide is the first phase. It sets the outcomes of some rows of the block, and
 // under the queue model their waits.
@@ -26,59 +21,85 @@ func (r *Runner) decide(from, to int) {
 	}
 	replay := (*Runner).replayAtOnce
 	switch {
-	case queued && r.store == nil:
+	case queued && r.keeper == nil:
 		r.replayUnshared(from, to)
 		return
-	case r.store == nil:
+	case r.keeper == nil:
 		clear(r.outcomes[from:to])
 		return
 	case queued:
 		replay = (*Runner).replayQueued
 	}
-	if r.in.IDs() < manyIDs {
-		replay(r, from, to)
-		return
+	step, prefetches := books.MostRows, r.in.IDs() >= manyIDs
+	if prefetches {
+		step = span
 	}
-	for rows := len(r.scanner.IDs); from < to; from += span {
-		r.prefetch(min(from+span, rows), min(from+2*span, rows))
-		replay(r, from, min(from+span, to))
+	for rows := len(r.scanner.IDs); from < to; from += step {
+		if prefetches {
+			r.prefetch(min(from+span, rows), min(from+2*span, rows))
+		}
+		replay(r, from, min(from+step, to))
 	}
 }
 
 // replayAtOnce is the loop for every latency model in which an object enters the
-// cache at the moment of its miss.
+// cache at the moment of its miss. It hands the cache whole stretches of rows. A
+// stretch ends only before a row that removes a copy, and a set or a get of a
+// stale copy then starts the next one as a plain miss.
 func (r *Runner) replayAtOnce(from, to int) {
-	cache, ids, sizes := r.store, r.scanner.IDs[:to], r.scanner.Sizes[:to]
-	for i := from; i < to; i++ {
-		r.row = i
-		if r.kinds[i%packed.BlockLen]|r.everyRow != 0 {
-			r.replayWithCare(i)
-			continue
-		}
-		hit, _ := cache.Request(ids[i], sizes[i], policy.Lookup|policy.Arrival)
-		r.outcomes[i%packed.BlockLen] = tally.OutcomeOf(hit)
-	}
-}
-
-func (r *Runner) replayWithCare(i int) {
-	id, kind := r.scanner.IDs[i], r.kinds[i]
-	r.note(i)
-	r.removeStale(i, id, kind)
-	if r.outcomes[i] = tally.Miss; kind.Op() == packed.Delete || kind.Op() == packed.Miss {
+	kinds := r.kinds[from:to]
+	if bytes.Equal(kinds, plainGets[:len(kinds)]) {
+		r.row = from
+		r.keeper.Replay(books.Whole, r.scanner.IDs[from:to], r.scanner.Sizes[from:to], r.outcomes[from:to])
 		return
 	}
-	hit, entered := r.store.Request(id, r.scanner.Sizes[i], policy.Lookup|policy.Arrival)
-	if r.outcomes[i] = tally.OutcomeOf(hit); kind&packed.Timed != 0 && entered {
-		r.objects.setExpiry(id, r.clock[i], r.scanner.TTLs[i])
+	start, allFresh := from, freshUntil(0) // until then, nothing that the stretch inserts expires
+	for i := from; i < to; i++ {
+		kind, id, now := r.kinds[i], r.scanner.IDs[i], r.clock[i]
+		if kind == 0 {
+			continue
+		}
+		if kind != packed.Timed || uint64(now) > allFresh || r.objects.expired(id, now) && r.keeper.Cached(id) {
+			r.replayStretch(start, i)
+			r.removeStale(i)
+			start, allFresh = i, freshUntil(0)
+			if op := packed.OpOf(kind); op == packed.Delete || op == packed.Miss {
+				r.outcomes[i] = tally.Miss
+				start++
+			}
+		}
+		if kind&packed.Timed != 0 {
+			allFresh = min(allFresh, freshUntil(expiryOf(now, r.scanner.TTLs[i])))
+		}
+	}
+	r.replayStretch(start, to)
+}
+
+var plainGets [books.MostRows]packed.Kind
+
+// replayStretch replays rows that find no stale copy, and starts the TTLs of those that miss.
+func (r *Runner) replayStretch(from, to int) {
+	r.row = from
+	ids, outcomes := r.scanner.IDs[from:to], r.outcomes[from:to]
+	r.keeper.Replay(books.Whole, ids, r.scanner.Sizes[from:to], outcomes)
+	if r.objects.expiry == nil {
+		return
+	}
+	kinds, clock, ttls := r.kinds[from:to], r.clock[from:to], r.scanner.TTLs[from:to]
+	for i, id := range ids {
+		if kinds[i]&packed.Timed != 0 {
+			r.objects.setExpiryIf(outcomes[i]^tally.Hit, id, expiryOf(clock[i], ttls[i]))
+		}
 	}
 }
 
 // removeStale drops a cached copy that row i cannot hit. Only a get of the same
 // size, before the copy expires, can.
-func (r *Runner) removeStale(i int, id policy.ID, kind packed.Kind) {
-	stale := kind&^packed.Timed != 0 || kind != 0 && r.objects.expired(id, r.clock[i])
-	if stale && r.store.Cached(id) {
-		r.store.Remove(id)
+func (r *Runner) removeStale(i int) {
+	id, kind := r.scanner.IDs[i], r.kinds[i]
+	if (kind != packed.Timed || r.objects.expired(id, r.clock[i])) && r.keeper.Cached(id) {
+		r.row = i
+		r.keeper.Remove(id)
 	}
 }
 

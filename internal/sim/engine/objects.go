@@ -6,6 +6,7 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/prefetch"
+	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/policy"
 )
 
@@ -15,11 +16,10 @@ type objectState struct {
 	nextHit []int64
 	fetch   []int64 // the latest known fetch time + 1
 
+	noted int // the rows of the block that nextHit and fetch have taken in
+
 	spare [3][]int64 // their storage, from run to run
 }
-
-// noted is the kind that every row has while something is noted for the policy.
-const noted packed.Kind = 1 << 7
 
 func zeroed(storage *[]int64, ids int) []int64 {
 	*storage = slices.Grow((*storage)[:0], ids)[:ids]
@@ -55,35 +55,55 @@ func (s *objectState) prefetch(ids []policy.ID, kinds []packed.Kind) {
 	}
 }
 
-// expired reports, once, that the time of the object's latest copy has run out.
+// expired reports whether the time of the object's latest copy has run out.
 func (s *objectState) expired(id policy.ID, now int64) bool {
-	if uint64(s.expiry[id]-1) >= uint64(now) { // 0, for never, wraps round to the far future.
-		return false
-	}
-	s.expiry[id] = 0
-	return true
+	return freshUntil(s.expiry[id]) < uint64(now)
 }
 
-func (s *objectState) setExpiry(id policy.ID, inserted, ttl int64) {
-	s.expiry[id] = 0
-	if ttl > 0 && ttl <= math.MaxInt64-inserted {
-		s.expiry[id] = inserted + ttl
+// freshUntil returns the last moment before an expiry. For 0, that wraps round to the far future.
+func freshUntil(expiry int64) uint64 { return uint64(expiry - 1) }
+
+// expiryOf returns 0 for an object that never expires.
+func expiryOf(inserted, ttl int64) int64 {
+	if expiry := inserted + ttl; expiry > inserted {
+		return expiry
 	}
+	return 0
 }
 
-// note records what a policy may ask about the object of row i.
-func (r *Runner) note(i int) {
-	id := r.scanner.IDs[i]
-	if r.objects.nextHit != nil {
-		r.objects.nextHit[id] = math.MaxInt64
-		if distance := r.nextHits.Values[i]; distance > 0 {
-			r.objects.nextHit[id] = r.firstRow + int64(i) + distance
+// setExpiryIf takes a bit, since a branch on hit or miss could not be predicted.
+func (s *objectState) setExpiryIf(bit uint8, id policy.ID, expiry int64) {
+	s.expiry[id] += (expiry - s.expiry[id]) & -int64(bit)
+}
+
+// noteUpTo records what a policy may ask about the objects of the block's first rows.
+func (r *Runner) noteUpTo(rows int) {
+	objects := &r.objects
+	for ; objects.noted < rows; objects.noted++ {
+		i := objects.noted
+		if objects.nextHit != nil {
+			next := int64(math.MaxInt64)
+			if distance := r.nextHits.Values[i]; distance > 0 {
+				next = r.firstRow + int64(i) + distance
+			}
+			objects.nextHit[r.scanner.IDs[i]] = next
+		}
+		if objects.fetch != nil {
+			objects.noteFetch(&r.scanner.Block, i)
 		}
 	}
-	if r.objects.fetch != nil {
-		r.objects.noteFetch(&r.scanner.Block, i)
-	}
 }
+
+// finishNotes takes in the rest of the block in hand.
+func (r *Runner) finishNotes() {
+	if r.objects.nextHit != nil || r.objects.fetch != nil {
+		r.noteUpTo(len(r.scanner.IDs))
+	}
+	r.objects.noted, r.row = 0, -1
+}
+
+// noteUpToNow takes in the rows up to the one that the policy is being asked about.
+func (r *Runner) noteUpToNow() { r.noteUpTo(r.row + r.cache.Row + 1) }
 
 func (s *objectState) noteFetch(b *packed.Block, i int) {
 	if b.Fetches[i] != packed.NoFetch {
@@ -91,18 +111,33 @@ func (s *objectState) noteFetch(b *packed.Block, i int) {
 	}
 }
 
-// measuredFetch returns the object's latest known fetch time. Few policies ask, so
-// none are noted until the first question, which reads the trace again up to here.
-func (r *Runner) measuredFetch(id policy.ID) (nanos int64, known bool) {
-	if objects := &r.objects; objects.fetch == nil {
-		objects.fetch, r.everyRow = zeroed(&objects.spare[2], r.in.IDs()), noted
-		s := r.in.trace.Scan(packed.Fetches)
-		for left := r.firstRow + int64(r.row) + 1; left > 0 && s.Next(); left -= packed.BlockLen {
-			for i := range int(min(left, int64(len(s.IDs)))) {
-				objects.noteFetch(&s.Block, i)
-			}
+func (r *Runner) nextHit(id policy.ID) int64 {
+	r.noteUpToNow()
+	return r.objects.nextHit[id]
+}
+
+// missCost is in milliseconds. Under the measured model it is the object's latest known fetch time.
+func (r *Runner) missCost(id policy.ID, size int64) float64 {
+	if r.config.Latency.Model == results.MeasuredModel {
+		if r.objects.fetch == nil {
+			r.startNotingFetches()
 		}
-		r.failure = s.Err()
+		if r.noteUpToNow(); r.objects.fetch[id] > 0 {
+			return float64(r.objects.fetch[id]-1) / 1e6
+		}
 	}
-	return r.objects.fetch[id] - 1, r.objects.fetch[id] > 0
+	return r.config.Latency.MissCost(size)
+}
+
+// startNotingFetches reads the trace again up to here. Few policies ask for fetch
+// times, so none are noted before the first question.
+func (r *Runner) startNotingFetches() {
+	r.objects.fetch = zeroed(&r.objects.spare[2], r.in.IDs())
+	s := r.in.trace.Scan(packed.Fetches)
+	for left := r.firstRow + int64(r.objects.noted); left > 0 && s.Next(); left -= packed.BlockLen {
+		for i := range int(min(left, int64(len(s.IDs)))) {
+			r.objects.noteFetch(&s.Block, i)
+		}
+	}
+	r.failure = s.Err()
 }

@@ -2,8 +2,8 @@ package engine
 
 import (
 	"github.com/hitcurve/hitcurve/internal/packed"
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/internal/sim/tally"
-	"github.com/hitcurve/hitcurve/policy"
 )
 
 // replayUnshared is the queue model with no cache.
@@ -19,19 +19,19 @@ func (r *Runner) replayUnshared(from, to int) {
 
 // replayQueued is the loop for the queue model, in which an object enters the cache when its fetch completes.
 func (r *Runner) replayQueued(from, to int) {
-	cache, link, hitTime := r.store, &r.link, float64(r.config.Latency.HitTime)
+	link, hitTime := &r.link, float64(r.config.Latency.HitTime)
 	ids, sizes := r.scanner.IDs[:to], r.scanner.Sizes[:to]
 	for i := from; i < to; i++ {
 		id, size, now, kind := ids[i], sizes[i], r.clock[i], r.kinds[i]
-		for link.hasArrival(now) {
+		for r.row = i - 1; link.hasArrival(now); {
 			r.arrive(link.take())
 		}
-		if kind|r.everyRow != 0 && !r.prepareQueued(i, kind) {
+		if r.row = i; kind != 0 && !r.prepareQueued(i) {
 			continue
 		}
 		if f := link.inFlight(id); f != nil {
 			r.outcomes[i], r.latencies[i] = tally.DelayedHit, max(hitTime, f.remaining(now))
-		} else if hit, _ := cache.Request(id, size, policy.Lookup); hit {
+		} else if r.one.Replay(r.keeper, books.Lookup, id, size) {
 			r.outcomes[i], r.latencies[i] = tally.Hit, hitTime
 		} else {
 			f := link.start(now, id, size)
@@ -47,27 +47,25 @@ func (r *Runner) arrive(f *fetch) {
 	if f.stale {
 		return
 	}
-	if _, entered := r.store.Request(f.id, f.size, policy.Arrival); f.timed && entered {
-		r.objects.setExpiry(f.id, int64(f.due), f.ttl)
+	if r.one.Replay(r.keeper, books.Arrival, f.id, f.size); f.timed {
+		r.objects.expiry[f.id] = expiryOf(int64(f.due), f.ttl)
 	}
 }
 
 // prepareQueued drops what row i makes stale. It reports whether the row is a get,
 // and does the whole of any other.
-func (r *Runner) prepareQueued(i int, kind packed.Kind) (isGet bool) {
-	id := r.scanner.IDs[i]
-	if kind&^packed.Timed != 0 {
-		if f := r.link.inFlight(id); f != nil {
-			f.stale = true
-		}
+func (r *Runner) prepareQueued(i int) (isGet bool) {
+	if f := r.link.inFlight(r.scanner.IDs[i]); f != nil && r.kinds[i] != packed.Timed {
+		f.stale = true
 	}
-	if kind.Op() == packed.Get {
-		r.note(i)
-		r.removeStale(i, id, kind)
-		return true
-	}
-	if r.replayWithCare(i); kind.Op() == packed.Miss {
+	r.removeStale(i)
+	op := packed.OpOf(r.kinds[i])
+	switch r.outcomes[i] = tally.Miss; op {
+	case packed.Set:
+		r.replayStretch(i, i+1)
+	case packed.Miss:
 		r.latencies[i] = r.link.sendUnshared(r.clock[i], r.scanner.Sizes[i])
+	case packed.Get, packed.Delete:
 	}
-	return false
+	return op == packed.Get
 }

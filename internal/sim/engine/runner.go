@@ -12,6 +12,7 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/internal/sim/cache"
 	"github.com/hitcurve/hitcurve/internal/sim/tally"
 	"github.com/hitcurve/hitcurve/policy"
@@ -35,8 +36,9 @@ type Runner struct {
 	config Config
 
 	policies   map[string]policy.Policy
-	store      store       // nil at capacity 0
-	cache      cache.Cache // the store of a policy that does not keep its own books
+	keeper     books.Keeper // nil at capacity 0
+	cache      cache.Cache  // the keeper for a policy that is not one itself
+	one        books.One
 	prefetcher policy.Prefetcher
 	objects    objectState
 	link       link
@@ -47,11 +49,10 @@ type Runner struct {
 	scanner   packed.Scanner
 	nextHits  packed.DerivedBlock
 	firstRow  int64 // of the block in hand
-	row       int   // in hand, within the block
+	row       int   // the first that the keeper has in hand, within the block
 	kinds     *[packed.BlockLen]packed.Kind
-	everyRow  packed.Kind // added to each row's kind
-	failure   error       // met while answering the policy
-	now       int64       // the latest time seen, from the trace's start
+	failure   error // met while answering the policy
+	now       int64 // the latest time seen, from the trace's start
 	clock     [packed.BlockLen]int64
 	outcomes  [packed.BlockLen]tally.Outcome
 	latencies [packed.BlockLen]float64
@@ -124,6 +125,7 @@ func (r *Runner) replay(ctx context.Context, extra packed.Columns, visit func(fr
 			}
 		}
 		r.decide(warm, rows)
+		r.finishNotes()
 		if err := cmp.Or(r.cache.Err(), r.failure); err != nil {
 			return 0, fmt.Errorf("%v: %w", r.config.Policy, err)
 		}
@@ -136,7 +138,7 @@ func (r *Runner) replay(ctx context.Context, extra packed.Columns, visit func(fr
 
 // loadDerived gets what was worked out in advance for the block in hand.
 func (r *Runner) loadDerived() (err error) {
-	if r.store == nil {
+	if r.keeper == nil {
 		return nil
 	}
 	if r.kinds, err = r.scanner.Kinds(); err != nil || r.objects.nextHit == nil {
@@ -154,10 +156,10 @@ func (r *Runner) loadNextHits() error {
 }
 
 func (r *Runner) evictions() int64 {
-	if r.store == nil {
+	if r.keeper == nil {
 		return 0
 	}
-	return r.store.Evictions()
+	return r.keeper.Evictions()
 }
 
 // count is the second phase.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/policy"
 )
 
@@ -20,14 +21,11 @@ func (r *Runner) start() packed.Columns {
 	r.objects.reset(r.in.IDs(), expires, offline)
 	r.link.reset(config.Latency)
 	r.cache.Reset(nil, policy.Setup{})
-	r.store, r.prefetcher, r.failure = nil, nil, nil
-	r.now, r.firstRow, r.row, r.everyRow = 0, 0, -1, 0
-	if offline {
-		r.everyRow = noted
-	}
+	r.keeper, r.prefetcher, r.failure = nil, nil, nil
+	r.now, r.firstRow, r.row = 0, 0, -1
 	if cached {
-		r.store = r.open(r.instance(config.Policy))
-		r.prefetcher, _ = r.store.(policy.Prefetcher)
+		r.keeper = r.open(r.instance(config.Policy))
+		r.prefetcher, _ = r.keeper.(policy.Prefetcher)
 	}
 
 	columns := packed.Sizes | packed.Ops
@@ -40,13 +38,22 @@ func (r *Runner) start() packed.Columns {
 	return columns
 }
 
-func (r *Runner) open(p policy.Policy) store {
-	if keepsBooks, ok := p.(store); ok {
-		p.Reset(r.setup())
-		p.Grow(r.in.IDs())
-		return keepsBooks
+// open starts a policy's run, inside a cache.Cache unless it keeps its own books.
+func (r *Runner) open(p policy.Policy) books.Keeper {
+	setup := policy.Setup{
+		Capacity: r.config.Capacity,
+		Seed:     PolicySeed(r.config.Seed, r.config.Rep),
+		KeyHash:  func(id policy.ID) uint64 { return r.in.trace.KeyHashes()[id] },
 	}
-	r.cache.Reset(p, r.setup())
+	if keeper, ok := p.(books.Keeper); ok {
+		p.Reset(setup)
+		p.Grow(r.in.IDs())
+		return keeper
+	}
+	if setup.MissCost = r.missCost; r.objects.nextHit != nil {
+		setup.NextHit = r.nextHit
+	}
+	r.cache.Reset(p, setup)
 	r.cache.Grow(r.in.IDs())
 	return &r.cache
 }
@@ -65,23 +72,3 @@ func (r *Runner) instance(spec policy.Spec) policy.Policy {
 
 // PolicySeed returns the seed that a policy gets in one repetition.
 func PolicySeed(seed uint64, rep int) uint64 { return rand.NewPCG(seed, uint64(rep)).Uint64() }
-
-func (r *Runner) setup() policy.Setup {
-	setup := policy.Setup{
-		Capacity: r.config.Capacity,
-		Seed:     PolicySeed(r.config.Seed, r.config.Rep),
-		KeyHash:  func(id policy.ID) uint64 { return r.in.trace.KeyHashes()[id] },
-		MissCost: func(id policy.ID, size int64) float64 {
-			if r.config.Latency.Model == results.MeasuredModel {
-				if nanos, known := r.measuredFetch(id); known {
-					return float64(nanos) / 1e6
-				}
-			}
-			return r.config.Latency.MissCost(size)
-		},
-	}
-	if nextHit := r.objects.nextHit; nextHit != nil {
-		setup.NextHit = func(id policy.ID) int64 { return nextHit[id] }
-	}
-	return setup
-}

@@ -14,14 +14,6 @@ const (
 	DelayedHit
 )
 
-// OutcomeOf returns Hit or Miss, without a branch.
-func OutcomeOf(hit bool) Outcome {
-	if hit {
-		return Hit
-	}
-	return Miss
-}
-
 // A Tally counts one run at a time, between Begin and End, and pools the runs'
 // curves and distributions until TakePool. The zero value is ready.
 type Tally struct {

@@ -1,6 +1,10 @@
 package container
 
-import "github.com/hitcurve/hitcurve/internal/prefetch"
+import (
+	"unsafe"
+
+	"github.com/hitcurve/hitcurve/internal/prefetch"
+)
 
 // A Tape is a queue of objects, oldest first, from whose middle one can be struck.
 //
@@ -24,22 +28,22 @@ type Tape struct {
 	Ghosts      uint32
 	keepsGhosts bool
 
-	base    uint32   // places lie between this and base + placesOnATape
-	stop    uint32   // the End at which to make room
-	mask    uint32   // a place's index in the rings is place & mask
-	entries []Entry  // a ring
-	marks   []uint8  // a ring beside it
-	places  []uint32 // at id + 1; a write that is not wanted goes to 0
+	base   uint32  // places lie between this and base + placesOnATape
+	stop   uint32  // the End at which to make room
+	mask   uint32  // a place's index in the rings is place & mask
+	sizes  []int64 // three rings, side by side
+	ids    []ID
+	marks  []uint8
+	places []uint32 // at id + 1; a write that is not wanted goes to 0
 }
 
-// An Entry is an object on a tape. Its size is in halves so that it takes 12 bytes, not 16.
-type Entry struct {
-	ID        ID
-	low, high uint32
-}
+type ringElement interface{ int64 | ID | uint8 }
 
-// Size returns the size with which the object was appended.
-func (e *Entry) Size() int64 { return int64(e.low) | int64(e.high)<<32 }
+// at returns a place's element in one of the rings. The mask keeps it in range,
+// and a check of that would be a fifth of the work of a request.
+func at[T ringElement](ring []T, index uint32) *T {
+	return (*T)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(ring)), uintptr(index)*unsafe.Sizeof(ring[0])))
+}
 
 // The marks of entries. Those above Fresh are a policy's own.
 const (
@@ -55,13 +59,13 @@ const (
 )
 
 // Reset leaves no entries and no ids.
-func (t *Tape) Reset() { t.reset(0, false) }
+func (t *Tape) Reset(keepsGhosts bool) { t.reset(0, keepsGhosts) }
 
 func (t *Tape) reset(base uint32, keepsGhosts bool) {
 	first := base + firstPlace
 	*t = Tape{
 		Head: first, End: first, Ghosts: first, keepsGhosts: keepsGhosts, base: base,
-		entries: t.entries[:0], marks: t.marks[:0], places: t.places[:0],
+		sizes: t.sizes[:0], ids: t.ids[:0], marks: t.marks[:0], places: t.places[:0],
 	}
 	t.lengthen(leastRing)
 	t.MakeRoom()
@@ -85,21 +89,21 @@ func (t *Tape) Cached(id ID) bool { return t.places[id+1] >= t.Head }
 // IsGhost reports whether a place lies among the ghosts.
 func (t *Tape) IsGhost(place uint32) bool { return place-t.Ghosts < t.Head-t.Ghosts }
 
-// At returns the entry at a place.
-func (t *Tape) At(place uint32) *Entry { return &t.entries[place&t.mask] }
+// Size returns the size at a place.
+func (t *Tape) Size(place uint32) int64 { return *at(t.sizes, place&t.mask) }
 
 // Mark returns the mark at a place.
-func (t *Tape) Mark(place uint32) *uint8 { return &t.marks[place&t.mask] }
+func (t *Tape) Mark(place uint32) *uint8 { return at(t.marks, place&t.mask) }
 
 // MarkIf is Mark if the bit is 1, and otherwise returns a mark that nothing uses.
 func (t *Tape) MarkIf(bit uint8, place uint32) *uint8 {
-	return &t.marks[(t.End^(t.End^place)&-uint32(bit))&t.mask]
+	return at(t.marks, (t.End^(t.End^place)&-uint32(bit))&t.mask)
 }
 
-// Full reports whether MakeRoom must come before the next AppendIf.
+// Full reports whether Reserve has work to do.
 func (t *Tape) Full() bool { return t.End >= t.stop }
 
-// Reserve makes sure that there is room for one AppendIf. It may change any place.
+// Reserve makes sure that there is room for books.MostRows more entries. It may change any place.
 func (t *Tape) Reserve() {
 	if t.End >= t.stop {
 		t.MakeRoom()
@@ -109,11 +113,10 @@ func (t *Tape) Reserve() {
 // AppendIf makes the object the newest, marked Fresh, if the bit is 1. Any earlier
 // entry of the object must have been struck or passed.
 func (t *Tape) AppendIf(bit uint8, id ID, size int64) {
-	end := t.End
+	t.places[(id+1)&-uint32(bit)] = t.End
+	index := t.End & t.mask
+	*at(t.sizes, index), *at(t.ids, index), *at(t.marks, index) = size, id, Fresh
 	t.End += uint32(bit)
-	t.places[(id+1)&-uint32(bit)] = end
-	t.entries[end&t.mask] = Entry{id, uint32(size), uint32(size >> 32)}
-	t.marks[end&t.mask] = Fresh
 }
 
 // Append is Reserve, and then AppendIf for certain.
@@ -124,17 +127,16 @@ func (t *Tape) Append(id ID, size int64) {
 
 // Pop moves Head past the oldest entry, which may be a struck one.
 func (t *Tape) Pop() (id ID, size int64, mark uint8) {
-	at := t.Head & t.mask
+	index := t.Head & t.mask
 	t.Head++
-	entry := &t.entries[at]
-	return entry.ID, entry.Size(), t.marks[at]
+	return *at(t.ids, index), *at(t.sizes, index), *at(t.marks, index)
 }
 
 // Strike takes out an object that has an entry, and returns its size.
 func (t *Tape) Strike(id ID) int64 {
-	at := t.places[id+1] & t.mask
-	t.places[id+1], t.marks[at] = Nowhere, Struck
-	return t.entries[at].Size()
+	place := t.places[id+1]
+	t.places[id+1], *t.Mark(place) = Nowhere, Struck
+	return t.Size(place)
 }
 
 // A TapePair is two tapes of which an id is on at most one. The top bit of its place says which.

@@ -3,29 +3,34 @@ package container
 import (
 	"bytes"
 	"slices"
+
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 )
 
-// Tests lower these.
-var (
-	leastRing            = 2048
-	placesOnATape uint32 = 1<<31 - 1
+const (
+	// headroom is what a tape that is not Full can still take, with one slot over for
+	// MarkIf and AppendIf to write in when their bit is 0.
+	headroom  = books.MostRows + 2
+	leastRing = 8 * books.MostRows
 )
+
+// placesOnATape lets two tapes share the range of a uint32. Tests lower it.
+var placesOnATape uint32 = 1<<31 - 1
 
 // MakeRoom lets a Full tape take more entries, in O(1) amortised for each. It may change any place.
 func (t *Tape) MakeRoom() {
-	if t.End-t.base >= placesOnATape {
+	if t.End-t.base >= placesOnATape-headroom {
 		t.closeGaps()
 		t.renumber()
 	}
-	if length := int(t.End - t.oldest()); length >= len(t.entries)/4*3 {
+	if length := int(t.End - t.oldest()); length >= len(t.marks)/4*3 {
 		if 3*t.live() < length {
 			t.closeGaps()
 		} else {
-			t.lengthen(2 * len(t.entries))
+			t.lengthen(2 * len(t.marks))
 		}
 	}
-	// The slot at End always stays free, for MarkIf and AppendIf to write in.
-	t.stop = t.base + min(t.oldest()-t.base+t.mask, placesOnATape)
+	t.stop = t.base + min(t.oldest()-t.base+t.mask, placesOnATape) - headroom
 }
 
 func (t *Tape) oldest() uint32 {
@@ -47,12 +52,15 @@ func (t *Tape) live() int {
 // lengthen makes the rings at least twice as long. Both halves start as copies of
 // the old ring, so every entry is found under the wider mask.
 func (t *Tape) lengthen(length int) {
-	old := len(t.entries)
-	t.entries = slices.Grow(t.entries, length-old)[:length]
-	t.marks = slices.Grow(t.marks, length-old)[:length]
-	copy(t.entries[old:], t.entries[:old])
-	copy(t.marks[old:], t.marks[:old])
+	t.sizes, t.ids, t.marks = doubled(t.sizes, length), doubled(t.ids, length), doubled(t.marks, length)
 	t.mask = uint32(length - 1)
+}
+
+func doubled[T ringElement](ring []T, length int) []T {
+	old := len(ring)
+	ring = slices.Grow(ring, length-old)[:length]
+	copy(ring[old:], ring[:old])
+	return ring
 }
 
 // closeGaps slides the live entries towards End. The start of the tape moves up,
@@ -65,12 +73,14 @@ func (t *Tape) closeGaps() {
 
 // slide moves the live entries of a stretch to end at a place, and returns where they start.
 func (t *Tape) slide(from, to, end uint32) (start uint32) {
-	entries, marks, places, mask := t.entries, t.marks, t.places, t.mask
+	sizes, ids, marks, places, mask := t.sizes, t.ids, t.marks, t.places, t.mask
 	for start = end; to > from; {
 		to--
-		entry, mark := entries[to&mask], marks[to&mask]
+		was, now := to&mask, (start-1)&mask
+		id, mark := *at(ids, was), *at(marks, was)
+		*at(sizes, now), *at(ids, now), *at(marks, now) = *at(sizes, was), id, mark
 		live := uint32(Bit(mark != Struck))
-		entries[(start-1)&mask], marks[(start-1)&mask], places[(entry.ID+1)&-live] = entry, mark, start-1
+		places[(id+1)&-live] = start - 1
 		start -= live
 	}
 	return start
@@ -88,13 +98,14 @@ func (t *Tape) renumber() {
 			t.places[i] -= oldest - first
 		}
 	}
-	rotate(t.entries, (oldest-first)&t.mask)
+	rotate(t.sizes, (oldest-first)&t.mask)
+	rotate(t.ids, (oldest-first)&t.mask)
 	rotate(t.marks, (oldest-first)&t.mask)
 	t.Head, t.End, t.Ghosts = t.Head-(oldest-first), t.End-(oldest-first), first
 }
 
 // rotate moves each element of a ring back by so many indexes.
-func rotate[T Entry | uint8](ring []T, by uint32) {
+func rotate[T ringElement](ring []T, by uint32) {
 	slices.Reverse(ring[:by])
 	slices.Reverse(ring[by:])
 	slices.Reverse(ring)

@@ -88,7 +88,7 @@ func (p Player) Play(subject policy.Policy, script Script) (events []Event, err 
 		if p.Pulse != nil {
 			p.Pulse.Add(1)
 		}
-		if early, ok := subject.(interface{ Prefetch([]policy.ID) }); ok && p.Naming == Permuted {
+		if early, ok := subject.(policy.Prefetcher); ok && p.Naming == Permuted {
 			// A replay of many ids makes this call, which must change no decision.
 			early.Prefetch([]policy.ID{run.names.id(script.Steps[(i+5)%len(script.Steps)].Key)})
 		}
