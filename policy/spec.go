@@ -11,6 +11,7 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/spec"
 	"github.com/hitcurve/hitcurve/internal/spec/admission"
+	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
 )
 
 // A Spec is a policy with its parameters chosen. Get one from [Parse].
@@ -27,6 +28,9 @@ type Spec struct {
 //
 // Beside its own parameters, every policy but "bound" takes admit-size=64KiB,
 // admit-after=2 and admit-chance=0.1, which filter what enters the cache.
+//
+// The list may also name models of real servers, such as "nginx:inactive=7s" or
+// "redis:policy=allkeys-lfu". They are not part of "all".
 func Parse(list string) ([]Spec, error) {
 	if strings.TrimSpace(list) == "" {
 		return nil, errors.New("no policy is named; give a list such as lru,s3fifo, or all")
@@ -38,21 +42,36 @@ func Parse(list string) ([]Spec, error) {
 	defs, seen := All(), map[string]bool{}
 	var specs []Spec
 	for _, item := range items {
-		selected, err := selectDefinitions(defs, item)
+		selected, err := selectSpecs(defs, item)
 		if err != nil {
 			return nil, err
 		}
-		for _, def := range selected {
-			chosen, err := choose(def, item.Args)
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", item.Name, err)
-			}
+		for _, chosen := range selected {
 			if !seen[chosen.text] {
 				seen[chosen.text], specs = true, append(specs, chosen)
 			}
 		}
 	}
 	return specs, nil
+}
+
+func selectSpecs(defs []Definition, item spec.Item) ([]Spec, error) {
+	_, registered := find(defs, item.Name)
+	if server, isServer := serverspec.Find(item.Name); isServer && !registered {
+		settings, text, err := server.Choose(item.Args)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", item.Name, err)
+		}
+		return []Spec{{def: Definition{Name: server.Name, Randomised: settings.Randomised()}, text: text}}, nil
+	}
+	selected, err := selectDefinitions(defs, item)
+	specs := make([]Spec, len(selected))
+	for i, def := range selected {
+		if specs[i], err = choose(def, item.Args); err != nil {
+			return nil, fmt.Errorf("%s: %w", item.Name, err)
+		}
+	}
+	return specs, err
 }
 
 func selectDefinitions(defs []Definition, item spec.Item) ([]Definition, error) {
@@ -75,7 +94,7 @@ func selectDefinitions(defs []Definition, item spec.Item) ([]Definition, error) 
 	for _, def := range defs {
 		known = append(known, def.names()...)
 	}
-	return nil, spec.Unknown("policy", item.Name, append(known, "all"))
+	return nil, spec.Unknown("policy", item.Name, slices.Concat(known, serverspec.Names(), []string{"all"}))
 }
 
 // choose spells the Spec with its parameters in the order of their definitions,
@@ -181,7 +200,8 @@ func (s Spec) Randomised() bool { return s.def.Randomised || s.rules.Drawn }
 // Offline reports whether the policy needs to see the future.
 func (s Spec) Offline() bool { return s.def.Offline }
 
-// New builds the policy. It returns nil for "bound", which is not replayed.
+// New builds the policy. It returns nil for "bound", which is not replayed,
+// and for a server's model, which only package replay can run.
 func (s Spec) New() Policy {
 	if s.def.New == nil {
 		return nil

@@ -25,6 +25,9 @@ type Run struct {
 	HitRate, ByteHitRate        float64
 	// Latencies, in milliseconds.
 	MeanMillis, P50Millis, P95Millis, P99Millis float64
+	// PeakBytes is the most that a server's model held in any repetition, which
+	// may be more than Capacity. It is 0 for a policy, and is not in results.csv.
+	PeakBytes int64
 }
 
 // Open reads results folders. Several, such as the shards of one job, are merged.
@@ -45,6 +48,7 @@ func (r *Results) Runs() []Run {
 					Bytes: run.Bytes, HitBytes: run.HitBytes, Evictions: run.Evictions,
 					HitRate: run.HitRate(), ByteHitRate: run.ByteHitRate(),
 					MeanMillis: run.Mean, P50Millis: run.P50, P95Millis: run.P95, P99Millis: run.P99,
+					PeakBytes: cell.Peak,
 				})
 			}
 		}

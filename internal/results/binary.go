@@ -106,6 +106,9 @@ func (c *Cell) AppendWork(data []byte) []byte {
 			data = appendNumbers(data, int64(math.Float64bits(*figure)))
 		}
 	}
+	if c.Peak > 0 {
+		data = appendNumbers(data, c.Peak)
+	}
 	return data
 }
 
@@ -123,6 +126,9 @@ func ReadWork(data []byte) (*Cell, error) {
 		for _, figure := range run.figures() {
 			*figure = math.Float64frombits(uint64(r.next()))
 		}
+	}
+	if r.left() > 0 {
+		c.Peak = r.next()
 	}
 	return c, r.err
 }

@@ -93,6 +93,9 @@ type Cell struct {
 	Capacity   int64  `json:"capacity"`
 	// Share is the capacity as it was asked for, such as "10%", if it was a share.
 	Share string `json:"share,omitempty"`
+	// Peak is the most bytes that a server's model held in any run, which may be
+	// more than its capacity. It is 0 for a policy.
+	Peak int64 `json:"peak_bytes,omitempty"`
 	// Runs are ordered by repetition. Within a workload, equal repetitions saw the same trace.
 	Runs []Run `json:"-"`
 	pool pool

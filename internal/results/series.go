@@ -109,7 +109,7 @@ func (c *Curve) Extend(stretches int) {
 // Absorb adds the runs, curve and distribution of another part of the same cell.
 // The runs may then be out of order.
 func (c *Cell) Absorb(part *Cell) {
-	c.Runs = append(c.Runs, part.Runs...)
+	c.Runs, c.Peak = append(c.Runs, part.Runs...), max(c.Peak, part.Peak)
 	sum, more := c.pool.inMemory(), part.pool.inMemory()
 	curve := &sum.curve
 	curve.Runs += more.curve.Runs

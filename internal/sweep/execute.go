@@ -150,6 +150,7 @@ func (s *sweep) replay(ctx context.Context, runner *engine.Runner, inputs []*eng
 		}
 	}
 	part.SetPool(runner.TakePool())
+	part.Peak = runner.TakePeak()
 	return part, nil
 }
 

@@ -81,7 +81,7 @@ func (s *source) result() *results.Workload {
 }
 
 func (s *source) settingWarnings() []string {
-	var warnings []string
+	warnings := s.serverWarnings()
 	if s.Latency.Model == results.QueueModel && slices.ContainsFunc(s.Policies, engine.IsBound) {
 		warnings = append(warnings, "there is no bound under the queue model, so its figures are empty; use --latency simple to see the ceiling")
 	}

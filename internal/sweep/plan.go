@@ -3,6 +3,7 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -120,7 +121,7 @@ func (p *Plan) Check() error {
 			return engine.ErrSampledQueue
 		}
 		names[w.Name] = true
-		if err := w.Latency.Check(); err != nil {
+		if err := cmp.Or(w.Latency.Check(), p.checkServers(w)); err != nil {
 			return err
 		}
 	}

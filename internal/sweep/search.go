@@ -53,7 +53,8 @@ func (s *sweep) searchWorkload(ctx context.Context, src *source, w *results.Work
 	var seekers []*seeker
 	for _, goal := range s.plan.Goals {
 		for _, spec := range src.Policies {
-			k := &seeker{goal: goal, policy: spec, footprint: max(w.Profile.Footprint, 1)}
+			k := &seeker{goal: goal, policy: spec}
+			k.smallest, k.footprint = sizeRange(max(w.Profile.Footprint, 1), w.Profile.Objects, spec)
 			k.learn(w.Cells...)
 			seekers = append(seekers, k)
 		}
@@ -92,6 +93,7 @@ func (s *sweep) searchWorkload(ctx context.Context, src *source, w *results.Work
 type seeker struct {
 	goal      Goal
 	policy    policy.Spec
+	smallest  int64 // capacity above 0 that the policy takes
 	footprint int64
 	tried     []results.Probe // rising
 	noFigure  bool            // the policy does not give this metric
@@ -148,6 +150,11 @@ func (k *seeker) wanted() []int64 {
 }
 
 func (k *seeker) untried(sizes []int64) []int64 {
+	for i, size := range sizes {
+		if size > 0 {
+			sizes[i] = max(size, k.smallest)
+		}
+	}
 	return slices.DeleteFunc(sizes, func(size int64) bool {
 		_, known := k.find(size)
 		return known

@@ -47,5 +47,5 @@ func (s *sharedRuns) get(spec policy.Spec, capacity int64, replay func() (*resul
 
 func admitsAll(spec policy.Spec) bool {
 	_, mayDecline := spec.New().(policy.Admitter)
-	return !mayDecline
+	return !mayDecline && !isServer(spec)
 }

@@ -25,10 +25,10 @@ type capacity struct {
 	repeated bool // an earlier size came to the same bytes
 }
 
-func (w *Workload) capacities(footprint int64) []capacity {
+func (w *Workload) capacities(footprint, objects int64) []capacity {
 	sizes := w.Sizes
 	if len(sizes) == 0 {
-		sizes = defaultSizes(footprint)
+		sizes = defaultSizes(sizeRange(footprint, objects, w.Policies...))
 	}
 	var resolved []capacity
 	for _, size := range sizes {
@@ -42,13 +42,17 @@ func (w *Workload) capacities(footprint int64) []capacity {
 	return resolved
 }
 
-func defaultSizes(footprint int64) []units.Size {
+func defaultSizes(smallest, footprint int64) []units.Size {
 	footprint = max(footprint, 1) // Objects of size 0 still need a cache.
 	// The last power of two stays clear of the footprint, so that their points do not collide.
 	top := int64(1) << bits.Len64(uint64(footprint-footprint/5)) >> 1
 	sizes := []units.Size{units.SizeOf(0)}
 	for shift := defaultSizeCount - 3; shift >= 0; shift-- {
-		sizes = append(sizes, units.SizeOf(top>>shift))
+		size := top >> shift
+		if size < smallest {
+			size = 0
+		}
+		sizes = append(sizes, units.SizeOf(size))
 	}
 	return append(sizes, units.SizeOf(footprint))
 }

@@ -1,9 +1,11 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/hitcurve/hitcurve/internal/packed"
@@ -56,7 +58,10 @@ func (s *source) describe(ctx context.Context) error {
 		if s.describeErr = err; err != nil {
 			return
 		}
-		s.sizes = s.capacities(t.Summary.Footprint)
+		s.sizes = s.capacities(t.Summary.Footprint, t.Summary.Objects)
+		for _, size := range s.sizes {
+			s.describeErr = cmp.Or(s.describeErr, s.checkSize(size.bytes))
+		}
 		s.stretches = tally.Stretches(in.Gets())
 		s.leastTrusted = in.LeastTrusted()
 		if s.holdsFirst {
@@ -92,6 +97,9 @@ func (s *source) load(ctx context.Context, rep int) (*packed.Trace, *engine.Inpu
 	if err == nil {
 		err = in.Check(s.Latency)
 	}
+	for i := 0; err == nil && i < len(s.Policies); i++ {
+		err = in.CheckPolicy(s.Policies[i])
+	}
 	if share := s.sweep.plan.Sample; err == nil && share > 0 {
 		in, err = in.Sampled(ctx, share, memory/2)
 	}
@@ -120,7 +128,7 @@ func (s *source) note(t *packed.Trace, rep int) (err error) {
 		}
 	}
 	warnings := t.Info.Warnings
-	if steps := t.Summary.BackSteps; steps > 0 && (s.Latency.Model == results.QueueModel || t.Columns.Has(packed.TTLs)) {
+	if steps := t.Summary.BackSteps; steps > 0 && (s.Latency.Model == results.QueueModel || t.Columns.Has(packed.TTLs) || slices.ContainsFunc(s.Policies, isServer)) {
 		warnings = append(warnings[:len(warnings):len(warnings)], fmt.Sprintf(
 			"%s: time steps backwards at %s, each held at the latest time seen; sort the trace by time if that order is the true one",
 			s.nameOf(t), units.Counted(steps, "request")))

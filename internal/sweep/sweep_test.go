@@ -299,7 +299,7 @@ func TestDefaultSizes(t *testing.T) {
 		0: "0 1", 5: "0 1 2 4 5", 1 << 20: "0 1KiB 2KiB 4KiB 8KiB 16KiB 32KiB 64KiB 128KiB 256KiB 512KiB 1MiB",
 	} {
 		var got []string
-		for _, size := range new(Workload).capacities(footprint) {
+		for _, size := range new(Workload).capacities(footprint, 1) {
 			if !size.repeated {
 				got = append(got, units.ExactBytes(size.bytes))
 			}

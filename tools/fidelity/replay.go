@@ -5,14 +5,15 @@ import (
 	"context"
 	"os"
 
-	"github.com/hitcurve/hitcurve/internal/packed"
-	"github.com/hitcurve/hitcurve/internal/sim/servers"
 	"github.com/hitcurve/hitcurve/policy"
 	"github.com/hitcurve/hitcurve/replay"
 	"github.com/hitcurve/hitcurve/trace"
 )
 
-// replay puts a recording through the model and through lru.
+// modelSeeds is the number of runs over which a randomised model's hit rate is averaged.
+const modelSeeds = 5
+
+// replay puts a recording through the model and through lru, as a user would.
 func (t trial) replay(ctx context.Context, path string) (verdict, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {
@@ -22,44 +23,26 @@ func (t trial) replay(ctx context.Context, path string) (verdict, error) {
 	if err != nil {
 		return verdict{}, err
 	}
-	lru, err := policy.Parse("lru")
+	v := verdict{real: 100 * float64(bytes.Count(text, []byte(",hit\n"))) / float64(recording.Requests())}
+	if v.model, err = t.hitRate(ctx, recording, t.server); err != nil {
+		return v, err
+	}
+	v.lru, err = t.hitRate(ctx, recording, "lru")
+	return v, err
+}
+
+func (t trial) hitRate(ctx context.Context, recording *trace.Trace, cache string) (percent float64, err error) {
+	o := replay.Options{Capacities: []int64{t.capacity}, Reps: modelSeeds, Jobs: 1}
+	if o.Policies, err = policy.Parse(cache); err != nil {
+		return 0, err
+	}
+	results, err := replay.Sweep(ctx, o, replay.Workload{Traces: []*trace.Trace{recording}})
 	if err != nil {
-		return verdict{}, err
+		return 0, err
 	}
-	results, err := replay.Sweep(ctx, replay.Options{Policies: lru, Capacities: []int64{t.capacity}, Jobs: 1}, replay.Workload{Traces: []*trace.Trace{recording}})
-	if err != nil {
-		return verdict{}, err
+	runs := results.Runs()
+	for _, run := range runs {
+		percent += 100 * run.HitRate / float64(len(runs))
 	}
-	percent := func(hits int) float64 { return 100 * float64(hits) / float64(recording.Requests()) }
-	v := verdict{real: percent(bytes.Count(text, []byte(",hit\n")))}
-	for _, run := range results.Runs() {
-		if run.Capacity > 0 {
-			v.lru = 100 * run.HitRate
-		}
-	}
-	rows := packed.Unseal(recording)
-	lengths := make([]uint32, rows.Keys.Len())
-	for id := range lengths {
-		lengths[id] = uint32(len(rows.Keys.Append(nil, uint32(id))))
-	}
-	model, hits := servers.New(t.settings), 0
-	model.Reset(servers.Setup{Capacity: t.capacity, KeyLengths: lengths, Start: rows.Summary.FirstTime, Seed: 1})
-	s := rows.Scan(packed.AllColumns)
-	for s.Next() {
-		for i, id := range s.IDs {
-			r := s.Request(i)
-			switch now := r.Time - rows.Summary.FirstTime; {
-			case r.Op == packed.Set:
-				model.Set(now, id, r.Size, r.TTL)
-			case r.Op == packed.Delete:
-				model.Delete(now, id)
-			case model.Get(now, id, r.Size, r.TTL).IsHit():
-				hits++
-			default:
-				model.Fill(now, id, r.Size, r.TTL)
-			}
-		}
-	}
-	v.model = percent(hits)
-	return v, s.Err()
+	return percent, nil
 }

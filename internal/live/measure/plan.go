@@ -125,6 +125,9 @@ func (j *job) chooseCells(footprint int64) error {
 			j.warn("%v needs to see the future, so it cannot run live and is left out; replay has it", spec)
 			continue
 		}
+		if spec.New() == nil {
+			return fmt.Errorf("%v is a model of another server, so it cannot run live; use replay, or a policy such as lru", spec)
+		}
 		for _, size := range sizes {
 			c := &results.Cell{Policy: spec.String(), Capacity: size.Resolve(footprint)}
 			if size.IsShare() {

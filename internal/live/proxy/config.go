@@ -103,6 +103,9 @@ func checkOnline(spec policy.Spec) error {
 	if spec.Offline() {
 		return fmt.Errorf("%s needs to see the future, so it cannot run live; use an online policy such as lru", spec)
 	}
+	if spec.New() == nil {
+		return fmt.Errorf("%s is a model of another server, so it cannot run live; use a policy such as lru", spec)
+	}
 	return nil
 }
 

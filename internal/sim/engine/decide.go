@@ -15,6 +15,10 @@ const span = 64
 // decide is the first phase. It sets the outcomes of some rows of the block, and
 // under the queue model their waits.
 func (r *Runner) decide(from, to int) {
+	if r.server.model != nil {
+		r.decideByServer(from, to)
+		return
+	}
 	queued := r.config.Latency.Model == results.QueueModel
 	if queued || r.objects.expiry != nil {
 		r.holdTimes(from, to)

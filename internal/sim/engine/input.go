@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -19,7 +20,8 @@ type Input struct {
 	gets     int64   // after the warm-up
 	sample   *sample // nil unless trace is a sample of another
 	// nextHits gives each row's distance to the next request that could hit it, or 0.
-	nextHits func() (*packed.Derived, error)
+	nextHits   func() (*packed.Derived, error)
+	keyLengths func() []uint32
 }
 
 // Prepare readies a trace. What it derives from the trace is spooled beyond
@@ -40,10 +42,11 @@ func Prepare(t *packed.Trace, warmup Warmup, memory int64) (*Input, error) {
 
 func newInput(t *packed.Trace, warmRows, gets, memory int64) *Input {
 	return &Input{
-		trace:    t,
-		warmRows: warmRows,
-		gets:     gets,
-		nextHits: sync.OnceValues(func() (*packed.Derived, error) { return findNextHits(t, memory) }),
+		trace:      t,
+		warmRows:   warmRows,
+		gets:       gets,
+		nextHits:   sync.OnceValues(func() (*packed.Derived, error) { return findNextHits(t, memory) }),
+		keyLengths: sync.OnceValue(func() []uint32 { return keyLengths(t.Keys) }),
 	}
 }
 
@@ -77,6 +80,10 @@ func (in *Input) Check(latency results.Latency) error {
 			units.Count(summary.UnknownFetches), units.Count(summary.Gets))
 	}
 	return latency.Check()
+}
+
+func (in *Input) checkRun(config Config) error {
+	return cmp.Or(in.Check(config.Latency), in.CheckPolicy(config.Policy), CheckSize(config.Policy, config.Capacity))
 }
 
 // findNextHits walks the trace backwards. A request with another size, a set

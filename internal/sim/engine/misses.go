@@ -15,7 +15,7 @@ func Misses(ctx context.Context, in *Input, config Config, memory int64) (*packe
 	if IsBound(config.Policy) {
 		return nil, errors.New("bound is a ceiling, not a cache, and has no stream of misses; choose a policy such as lru")
 	}
-	if err := in.Check(config.Latency); err != nil {
+	if err := in.checkRun(config); err != nil {
 		return nil, err
 	}
 	t := in.trace

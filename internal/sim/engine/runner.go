@@ -40,6 +40,7 @@ type Runner struct {
 	cache      cache.Cache  // the keeper for a policy that is not one itself
 	one        books.One
 	prefetcher policy.Prefetcher
+	server     serverState
 	objects    objectState
 	link       link
 	ceiling    ceiling
@@ -63,7 +64,7 @@ func IsBound(spec policy.Spec) bool { return spec.Name() == "bound" }
 
 // Run replays the input. Saving is left to the caller.
 func (r *Runner) Run(ctx context.Context, in *Input, config Config) (results.Run, error) {
-	if err := in.Check(config.Latency); err != nil {
+	if err := in.checkRun(config); err != nil {
 		return results.Run{}, err
 	}
 	if in.sample != nil {
@@ -156,6 +157,9 @@ func (r *Runner) loadNextHits() error {
 }
 
 func (r *Runner) evictions() int64 {
+	if r.server.model != nil {
+		return r.server.model.Evictions()
+	}
 	if r.keeper == nil {
 		return 0
 	}

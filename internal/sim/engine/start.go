@@ -16,7 +16,8 @@ const manyIDs = 1 << 16
 // start resets the cache, and returns the columns that the run reads.
 func (r *Runner) start() packed.Columns {
 	config, model := &r.config, r.config.Latency.Model
-	cached := config.Capacity > 0
+	modelled := r.startServer()
+	cached := config.Capacity > 0 && !modelled
 	expires, offline := cached && r.in.trace.Columns.Has(packed.TTLs), cached && config.Policy.Offline()
 	r.objects.reset(r.in.IDs(), expires, offline)
 	r.link.reset(config.Latency)
@@ -29,7 +30,7 @@ func (r *Runner) start() packed.Columns {
 	}
 
 	columns := packed.Sizes | packed.Ops
-	if expires || model == results.QueueModel {
+	if expires || modelled || model == results.QueueModel {
 		columns |= packed.Times | packed.TTLs
 	}
 	if model == results.MeasuredModel {

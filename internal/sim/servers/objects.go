@@ -2,6 +2,8 @@ package servers
 
 import (
 	"math"
+
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
 
 // never is the deadline of an object without a TTL.
@@ -67,7 +69,6 @@ type store struct {
 	capacity   int64
 	used, peak int64
 	evictions  int64
-	touched    uint32 // keeps Prefetch from being optimised away
 }
 
 // A list runs from the oldest object to the newest. It is a ring, named by the
@@ -115,11 +116,8 @@ func (s *store) charge(bytes int64) {
 }
 
 func (s *store) Prefetch(ids []uint32) {
-	sum, objects, keyLengths := uint32(0), s.objects, s.keyLengths
-	for _, id := range ids {
-		sum += objects[id].stamp + keyLengths[id]
-	}
-	s.touched = sum
+	prefetch.Each(s.objects, ids)
+	prefetch.Each(s.keyLengths, ids)
 }
 
 func (s *store) Evictions() int64 { return s.evictions }

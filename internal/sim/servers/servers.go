@@ -28,7 +28,7 @@ type Model interface {
 	Set(now int64, id uint32, size, ttl int64)
 	// Delete removes any copy.
 	Delete(now int64, id uint32)
-	// Prefetch reads the ids' state, so that the processor fetches it all at once.
+	// Prefetch asks the processor for the state of ids that will come soon.
 	Prefetch(ids []uint32)
 	// Evictions returns the number of objects that were removed for room.
 	Evictions() int64

@@ -119,7 +119,7 @@ var RedisPolicies = []string{
 func redisParams(version Param) []Param {
 	baseline := size(func(s *Settings) *int64 { return &s.Redis.Baseline }, 0, 1<<50)
 	return []Param{
-		{"policy", "noeviction", "maxmemory-policy", oneOf(RedisPolicies, func(s *Settings, policy string) {
+		{"policy", "noeviction", "maxmemory-policy: also allkeys- or volatile- with lru, lfu or random, and volatile-ttl", oneOf(RedisPolicies, func(s *Settings, policy string) {
 			scope, order, _ := strings.Cut(policy, "-")
 			s.Redis.Volatile = scope == "volatile"
 			s.Redis.Order = map[string]Order{"lru": ByLRU, "lfu": ByLFU, "random": ByChance, "ttl": ByTTL}[order]

@@ -127,3 +127,21 @@ func (s Settings) Smallest() (capacity int64, reason string) {
 	}
 	return 1, ""
 }
+
+// Roomy returns a round capacity that should hold objects of a total size, with
+// what the server adds to them. It is where sweeps and searches end.
+func (s Settings) Roomy(footprint, objects int64) int64 {
+	const mebibyte, key = 1 << 20, 100
+	bytes, count := float64(footprint), float64(objects)
+	switch s.Name {
+	case nginx.Name:
+		bytes += count * float64(s.Nginx.Block+s.Nginx.Headers+350+key)
+	case varnish.Name:
+		bytes += count * float64(s.Varnish.Headers+128)
+	case memcached.Name: // Each class may leave most of a page empty.
+		bytes = min(s.Memcached.Factor, 4)*(bytes+count*float64(s.Memcached.MinSize+key)) + 63*mebibyte
+	default:
+		bytes = 1.25*(bytes+count*2*key) + float64(max(s.Redis.Baseline, mebibyte))
+	}
+	return (int64(min(bytes, 1<<62))/mebibyte + 1) * mebibyte
+}
