@@ -47,6 +47,18 @@ type Options struct {
 	Memory int64
 	// Stdin is read for the path "-". Nil is [os.Stdin].
 	Stdin io.Reader
+
+	// LogFormat is the nginx log_format, or the Apache or varnishncsa format
+	// string, that wrote the file. It takes the place of Format.
+	LogFormat string
+	// SizeUnit is the bytes that a size of 1 stands for, such as 512 for sectors; 0 is to go by the column's name.
+	SizeUnit int64
+	// LargestSize gives each key its largest size throughout.
+	LargestSize bool
+	// IgnoreTTL drops the trace's own TTLs.
+	IgnoreTTL bool
+	// WarmupTrace is a file whose requests come first, and fill the cache uncounted.
+	WarmupTrace string
 }
 
 // Validate reports options that no file could be read with. [Load] calls it too.

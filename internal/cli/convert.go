@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/hitcurve/hitcurve/internal/input/tracefinder"
 	"github.com/hitcurve/hitcurve/internal/input/tracereader"
 	"github.com/hitcurve/hitcurve/internal/input/tracewriter"
 	"github.com/hitcurve/hitcurve/internal/packed"
@@ -58,6 +59,7 @@ would see: the gets that miss, and every set and delete.`,
 	flags.VarP(parsed(&f.size, units.ParseSize, "size", ""), "size", "s", "the capacity of that cache, such as 256MiB or 10%")
 	flags.Var(parsed(&f.warmup, engine.ParseWarmup, "length", ""), "warmup", "leave out what that cache misses in this count, share or time at the start")
 	f.reading = addLoadFlags(cmd)
+	f.reading.addWarmupTrace(flags)
 	return cmd
 }
 
@@ -82,7 +84,7 @@ func (f *convertFlags) check(cmd *cobra.Command, inputs []string) (err error) {
 		return errors.New("convert needs -o: a file such as trace.hct, or - for standard output")
 	case given("misses-of") != given("size"):
 		return errors.New("a stream of misses needs a policy and a capacity, as in --misses-of lru --size 256MiB")
-	case given("warmup") && !given("size"):
+	case (given("warmup") || given("warmup-trace")) && !given("size"):
 		return errors.New("--warmup applies to a stream of misses; add --misses-of and --size, or leave it out")
 	case f.output == "-":
 		f.format, err = tracewriter.FormatOf("", cmp.Or(f.format, "csv"))
@@ -92,7 +94,7 @@ func (f *convertFlags) check(cmd *cobra.Command, inputs []string) (err error) {
 		return err
 	}
 	if output, err := os.Stat(f.output); err == nil && output.Mode().IsRegular() {
-		for _, path := range append([]string{f.reading.opts.Catalog}, inputs...) {
+		for _, path := range append([]string{f.reading.opts.Catalog, f.reading.opts.WarmupTrace}, inputs...) {
 			if input, err := os.Stat(path); err == nil && os.SameFile(input, output) {
 				return fmt.Errorf("the output would replace the input %s; give -o another name", path)
 			}
@@ -105,6 +107,7 @@ func (f *convertFlags) check(cmd *cobra.Command, inputs []string) (err error) {
 }
 
 func (f *convertFlags) run(cmd *cobra.Command, inputs []string) error {
+	inputs = tracefinder.Expand(inputs)
 	if err := f.check(cmd, inputs); err != nil {
 		return usageError{err}
 	}

@@ -14,8 +14,8 @@ import (
 type flagGroup struct{ heading, names string }
 
 var (
-	readingFlags = flagGroup{"Reading the trace", "format columns time-format skip-bad concat limit catalog"}
-	changeFlags  = flagGroup{"Changing the trace", "strip-query unit-size block-size resize ttl arrival"}
+	readingFlags = flagGroup{"Reading the trace", "format log-format columns time-format size-unit skip-bad concat limit catalog"}
+	changeFlags  = flagGroup{"Changing the trace", "strip-query unit-size block-size resize ttl ignore-ttl arrival"}
 	latencyFlags = flagGroup{"Latency", "latency hit-time miss-time client-bandwidth origin-bandwidth"}
 	outputFlags  = flagGroup{"Output", "output to csv json"}
 	machineFlags = flagGroup{"Time and memory", "jobs memory sample"}
@@ -27,7 +27,7 @@ var (
 // before it, so a new flag needs a word here only if it belongs elsewhere.
 var flagGroups = map[string][]flagGroup{
 	"replay": {
-		{"What to compare", "policies sizes target warmup reps seed"},
+		{"What to compare", "policies sizes target warmup warmup-trace reps seed"},
 		outputFlags, latencyFlags, readingFlags, changeFlags, machineFlags, clusterFlags,
 	},
 	"run": {
@@ -36,7 +36,7 @@ var flagGroups = map[string][]flagGroup{
 	},
 	"info": {outputFlags, readingFlags, changeFlags, {"Other", "memory seed"}},
 	"convert": {
-		outputFlags, {"Writing a cache's misses", "misses-of size warmup"},
+		outputFlags, {"Writing a cache's misses", "misses-of size warmup warmup-trace"},
 		readingFlags, changeFlags, {"Other", "memory seed"},
 	},
 	"gen": {{"The trace", "requests reps catalog arrival seed"}, outputFlags, machineFlags},
@@ -46,7 +46,7 @@ var flagGroups = map[string][]flagGroup{
 		{"When to give up", "retries timeout max-wait max-size"},
 	},
 	"measure": {
-		{"What to measure", "policies sizes study warmup reps seed"},
+		{"What to measure", "policies sizes study warmup warmup-trace reps seed"},
 		{"Load", "rate connections"},
 		outputFlags,
 		{"The origin", "latency miss-time origin-bandwidth origin"},

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hitcurve/hitcurve/internal/input/tracefinder"
 	"github.com/hitcurve/hitcurve/internal/input/tracereader"
 	"github.com/hitcurve/hitcurve/internal/input/workload"
 	"github.com/hitcurve/hitcurve/internal/packed"
@@ -31,7 +32,7 @@ those of replay, and - is standard input.`,
 	asJSON := cmd.Flags().Bool("json", false, "print one JSON object, with exact figures and whole keys")
 	reading := addLoadFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
-		if len(paths) > 1 && !reading.concat {
+		if paths = tracefinder.Expand(paths); len(paths) > 1 && !reading.concat {
 			return usageError{fmt.Errorf("info describes one trace, and %q is a second; join them with --concat, or run it on each", paths[1])}
 		}
 		opts, err := reading.options(cmd)

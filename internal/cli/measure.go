@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/hitcurve/hitcurve/internal/input/tracefinder"
 	"github.com/hitcurve/hitcurve/internal/live/measure"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/sim/engine"
@@ -72,12 +73,14 @@ so start with --limit.`,
 	flags.IntVar(&o.Connections, "connections", o.Connections, "most requests open at once, with --rate")
 	flags.Var(parsed(&o.MaxBody, units.ParseBytes, "size", units.ExactBytes(o.MaxBody)), "max-body", "largest object that the command's own proxy takes")
 	f.reading = addTraceFlags(f.traceFlags)
+	f.reading.addWarmupTrace(f.traceFlags)
 	flags.AddFlagSet(f.traceFlags)
 	cmd.MarkFlagsMutuallyExclusive("proxy", "max-body")
 	return cmd
 }
 
 func (f *measureFlags) run(cmd *cobra.Command, paths []string) error {
+	paths = tracefinder.Expand(paths)
 	if err := f.check(cmd.Flags(), paths); err != nil {
 		return usageError{err}
 	}

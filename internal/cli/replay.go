@@ -39,7 +39,8 @@ A trace is an access log, a table or a research trace, compressed or not, and is
 recognised by its content. A folder holds the repetitions of one workload, and
 - is standard input.
 
-Without -p the policies are ` + sweep.DefaultPolicies + `.
+Without -p the policies are ` + sweep.DefaultPolicies + `,
+and with --latency measured also greedy-dual.
 Without -s the sizes double up to the footprint, the size of all objects.`,
 		Example: `  hitcurve replay access.log -o out
   hitcurve replay access.log -p lru,sieve,s3fifo:small=0.05/0.1 -s 64MiB,1GiB,10%
@@ -59,10 +60,12 @@ Without -s the sizes double up to the footprint, the size of all objects.`,
 	f.sweeping = addSweepFlags(flags)
 	addLatencyFlags(flags, &f.common.Latency)
 	f.reading = addTraceFlags(flags)
+	f.reading.addWarmupTrace(flags)
 	return cmd
 }
 
 func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
+	paths = tracefinder.Expand(paths)
 	opts, err := f.reading.options(cmd)
 	if err != nil {
 		return err

@@ -65,7 +65,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
-	command, err := root.ExecuteContextC(context.WithValue(ctx, argumentsKey{}, args))
+	command, err := root.ExecuteContextC(context.WithValue(withReadingBar(ctx, root), argumentsKey{}, args))
 	if err == nil {
 		return 0
 	}

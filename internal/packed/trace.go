@@ -104,6 +104,8 @@ type Info struct {
 	Notes       []string // how it was read: columns, encoding, assumptions
 	Skipped     []Skip
 	Warnings    []string // each names its remedy
+	// WarmupRows are those at the start that came from a separate trace, and count nowhere.
+	WarmupRows, WarmupGets int64
 }
 
 // A Skip counts the lines left out for one reason.

@@ -34,6 +34,9 @@ type Clock struct {
 	warning    string
 	lastDate   []byte // logs repeat a date many times over
 	lastResult int64
+	// The seconds of lastDate, with any fraction, lie between these, and add to its minute.
+	secondsFrom, secondsTo int
+	lastMinute             int64
 }
 
 // TimeFormats are the names that NewClock accepts.
@@ -89,7 +92,7 @@ func (c *Clock) Learn(values []string) error {
 	if c.unit == 0 && serials == len(values) && fractions > 0 {
 		c.warning = fmt.Sprintf("times such as %s were read as seconds; if they are spreadsheet dates, give --time-format excel", values[0])
 	}
-	if c.unit == 0 && len(values) > 0 && !slices.ContainsFunc(values, func(text string) bool { return !isBareDay(text) }) {
+	if c.unit == 0 && len(values) > 0 && !slices.ContainsFunc(values, func(text string) bool { return !IsBareDay(text) }) {
 		c.warning = fmt.Sprintf("times such as %s were read as seconds; if they are dates, write them as 2024-03-01", values[0])
 	}
 	if c.order != unknownOrder {
@@ -98,8 +101,8 @@ func (c *Clock) Learn(values []string) error {
 	return unsettled
 }
 
-// isBareDay reports whether text could be a recent day without separators, such as 20240301.
-func isBareDay(text string) bool {
+// IsBareDay reports whether text could be a recent day without separators, such as 20240301.
+func IsBareDay(text string) bool {
 	t, err := time.Parse("20060102", text)
 	return err == nil && t.Year() >= 1990 && t.Year() <= 2100
 }
@@ -113,6 +116,9 @@ func (c *Clock) Parse(text []byte) (int64, error) {
 	}
 	if len(text) > 0 && bytes.Equal(text, c.lastDate) {
 		return c.lastResult, nil
+	}
+	if n, ok := c.withinLastMinute(text); ok {
+		return n, nil
 	}
 	if ticks, ok := Digits(text); ok && c.epochDays == fileTimeEpoch {
 		if ticks -= fileTimeEpoch * (day / 100); max(ticks, -ticks) < math.MaxInt64/100 {
@@ -132,7 +138,30 @@ func (c *Clock) Parse(text []byte) (int64, error) {
 		return 0, fmt.Errorf("%s is not a date between 1678 and 2261%s", Quote(text), d.orderHint(c.order))
 	}
 	c.lastDate, c.lastResult = append(c.lastDate[:0], text...), n
+	c.secondsFrom, c.secondsTo, c.lastMinute = len(text)-d.fromSeconds, len(text)-d.afterSeconds, n-int64(d.second)*1e9-d.nanos
 	return n, nil
+}
+
+// withinLastMinute reads a date that differs from the last only in its seconds, as most in a log do.
+func (c *Clock) withinLastMinute(text []byte) (int64, bool) {
+	from, end := c.secondsFrom, len(text)-(len(c.lastDate)-c.secondsTo)
+	const longest = len("00.000000000")
+	if from == c.secondsTo || end < from+2 || end > from+longest || string(text[:from]) != string(c.lastDate[:from]) || string(text[end:]) != string(c.lastDate[c.secondsTo:]) {
+		return 0, false
+	}
+	seconds := text[from:end]
+	n, ok := Scaled(seconds, 1e9)
+	if !ok || seconds[0] > '5' || !isDigit(seconds[0]) || !isDigit(seconds[1]) || len(seconds) > 2 && (seconds[2] != '.' || len(seconds) == 3) {
+		return 0, false
+	}
+	return c.lastMinute + n, true
+}
+
+// Copy returns a clock that reads as this one does, for another goroutine.
+func (c *Clock) Copy() Clock {
+	copied := *c
+	copied.lastDate = bytes.Clone(c.lastDate)
+	return copied
 }
 
 func (c *Clock) settleOrder(d *date, text []byte) error {

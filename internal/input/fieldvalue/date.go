@@ -25,6 +25,8 @@ type date struct {
 	hour, minute, second int
 	nanos                int64
 	offset               int // seconds east of UTC
+	// The lengths of the text from the seconds on, and after them and their fraction. Both are 0 if it has none.
+	fromSeconds, afterSeconds int
 }
 
 // A dateScanner reads the parts of a date in whatever order they come. It is
@@ -135,8 +137,10 @@ func (s *dateScanner) scanClock(hour int) bool {
 	var width int
 	s.hour, s.hasClock = hour, true
 	if s.minute, width = s.digits(3); width == 2 && s.accept(':') {
+		s.fromSeconds = len(s.text)
 		s.second, width = s.digits(3)
 		s.scanFraction()
+		s.afterSeconds = len(s.text)
 	}
 	return width == 2
 }

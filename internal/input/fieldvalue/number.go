@@ -87,3 +87,6 @@ func Quote(text []byte) string {
 	}
 	return strconv.Quote(string(text[:end])) + "…"
 }
+
+// IsLogged reports whether a log's field has a value: logs write a dash for none.
+func IsLogged(field []byte) bool { return len(field) > 1 || len(field) == 1 && field[0] != '-' }

@@ -3,6 +3,7 @@ package fieldvalue
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
 	"regexp"
 	"strings"
@@ -186,6 +187,9 @@ func explain(err error, text []byte, expected string) error {
 func (s Style) Size(text []byte, unit int64) (int64, error) {
 	if n, ok := Digits(text); ok && unit == 1 {
 		return n, nil
+	}
+	if n, ok := Digits(text); ok && n <= math.MaxInt64/unit {
+		return n * unit, nil
 	}
 	// A column with a gap in it comes out of pandas as 1200.0.
 	if end := len(text) - len(".0"); end > 0 && unit == 1 && string(text[end:]) == ".0" {

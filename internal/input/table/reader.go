@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 	"github.com/hitcurve/hitcurve/internal/input/textfile"
@@ -24,22 +25,23 @@ type Reader struct {
 	// Bad says why the row is malformed, in which case there are no Fields.
 	Bad error
 
-	// Ragged allows rows to be wider than the shape.
-	Ragged bool
 	// Skipped, if set, is told of each line passed over that is not blank.
 	Skipped func(reason string)
 
-	shape    Shape
-	lines    *textfile.Lines
-	splitter splitter
-	pending  [][]byte // read in search of a closing quote that never came
-	hashRow  int64    // the first line that was read as a row although it starts with #
+	RowSplitter
+	lines   *textfile.Lines
+	pending [][]byte // read in search of a closing quote that never came
+	hashRow int64    // the first line that was read as a row although it starts with #
 }
 
 // NewReader reads lines, from the start of the file, as a table of the given shape.
 func NewReader(lines *textfile.Lines, shape Shape) *Reader {
-	return &Reader{shape: shape, lines: lines, splitter: splitter{delimiter: shape.Delimiter}}
+	return &Reader{RowSplitter: *NewRowSplitter(shape), lines: lines}
 }
+
+// Behind reports whether the next row must come from Next: it lies above the
+// table's first, or among lines that were read ahead.
+func (r *Reader) Behind() bool { return len(r.pending) > 0 || r.lines.Number < r.shape.Start }
 
 func (r *Reader) nextLine() ([]byte, bool) {
 	if len(r.pending) > 0 {
@@ -116,17 +118,13 @@ func (r *Reader) isHashRow(line []byte) bool {
 	return true
 }
 
-func (r *Reader) fits(fields [][]byte) bool {
-	return len(fields) >= r.shape.Width && (r.Ragged || filled(fields) <= r.shape.Width)
-}
-
 // check deals with a row that is not plainly right, and reports whether it is a row at all.
 func (r *Reader) check(line []byte) bool {
 	if errors.Is(r.Bad, errOpenQuote) {
 		line = bytes.Clone(line)
 		r.Fields, r.Bad = r.join(line)
 	}
-	switch {
+	switch r.Fields = r.mended(r.Fields); {
 	case r.Bad != nil:
 		r.Bad = fmt.Errorf("in %s, %w", fieldvalue.Quote(line), r.Bad)
 	case filled(r.Fields) == 0:
@@ -155,7 +153,7 @@ func (r *Reader) join(first []byte) ([][]byte, error) {
 			continue
 		}
 		fields, err := r.splitter.splitCarefully(joined)
-		if err == nil && r.fits(fields) {
+		if err == nil && r.fits(r.mended(fields)) {
 			return fields, nil
 		}
 		if !errors.Is(err, errOpenQuote) {
@@ -181,12 +179,17 @@ func (r *Reader) Doubts() []string {
 	return doubts
 }
 
+var totalLabels = []string{"total", "totals", "grand total", "sum"}
+
 // IsTotal reports whether a row is labelled as a spreadsheet's sum of the rows above.
 func IsTotal(fields [][]byte) bool {
 	for _, field := range fields {
 		if len(field) > 0 {
-			label := string(bytes.ToLower(bytes.TrimSuffix(field, []byte(":"))))
-			return label == "total" || label == "totals" || label == "grand total" || label == "sum"
+			if len(field) > len("grand total:") || field[0]|0x20 != 't' && field[0]|0x20 != 's' && field[0]|0x20 != 'g' {
+				return false
+			}
+			label := bytes.TrimSuffix(field, []byte(":"))
+			return slices.ContainsFunc(totalLabels, func(known string) bool { return bytes.EqualFold(label, []byte(known)) })
 		}
 	}
 	return false

@@ -24,6 +24,11 @@ type Shape struct {
 	// Start is the number of lines before the first row, down to the header.
 	Start int64
 
+	// Ragged allows rows to be wider than Width.
+	Ragged bool
+	// Wide, if not 0, is a column whose values may hold the delimiter without quotes.
+	Wide int
+
 	// rowAbove is the number of a line above the header that looks like a row, or 0.
 	rowAbove   int64
 	headerLine []byte
@@ -156,12 +161,27 @@ func Most[T any](values []T, match func(T) bool) bool {
 	return 2*matches > len(values)
 }
 
+// padded returns the lines from one on, with empty fields after those that end early.
+func (v view) padded(from, width int) []numberedLine {
+	lines := slices.Clone(v.lines[from:])
+	for i, line := range lines {
+		if mayEndEarly(v.delimiter, len(line.fields)) && len(line.fields) < width {
+			lines[i].fields = append(slices.Clip(line.fields), make([]string, width-len(line.fields))...)
+		}
+	}
+	return lines
+}
+
+// mayEndEarly reports whether a short row under a header is one whose writer left
+// out the empty fields at its end. Between spaces, they could be missing anywhere.
+func mayEndEarly(delimiter byte, fields int) bool { return delimiter != Spaces && fields > 1 }
+
 // under returns the shape that has the given line as its header.
 func (v view) under(at int) Shape {
 	header := v.lines[at]
 	shape := Shape{Delimiter: v.delimiter, Width: filled(header.fields), Start: header.number, headerLine: header.text, Delimited: true}
 	shape.Header = header.fields[:shape.Width]
-	shape.Rows, _ = rows(v.lines[at+1:], shape.Width)
+	shape.Rows, _ = rows(v.padded(at+1, shape.Width), shape.Width)
 	shape.Rows = slices.DeleteFunc(shape.Rows, func(row []string) bool { return slices.Equal(row, shape.Header) })
 	numeric := numberColumns(shape.Rows)
 	for i := range v.lines[:at] {
@@ -192,7 +212,7 @@ func knownHeader(views []view, known func([]string) int) (best Shape, found bool
 				continue
 			}
 			shape := v.under(at)
-			if _, others := rows(v.lines[at+1:], width); len(shape.Rows) > others {
+			if _, others := rows(v.padded(at+1, width), width); len(shape.Rows) > others {
 				score += 1000
 			} else if line.comment || v.delimiter == Spaces && score < width {
 				continue
@@ -312,10 +332,22 @@ func SplitUnit(name string, unitNamed func(string) int64) (stem string, unit int
 
 // Ragged returns the shape of lines between spaces that have at least the given width.
 func Ragged(lines [][]byte, width int) Shape {
-	shape := Shape{Delimiter: Spaces, Width: width}
+	shape := Shape{Delimiter: Spaces, Width: width, Ragged: true}
 	for _, line := range newView(lines, Spaces).lines {
 		if !line.comment && len(line.fields) >= width {
 			shape.Rows = append(shape.Rows, line.fields[:width])
+		}
+	}
+	return shape
+}
+
+// WithWideColumn is Fixed for a format in which one column may hold the delimiter without quotes.
+func WithWideColumn(lines [][]byte, delimiter byte, width, wide int) Shape {
+	shape := Shape{Delimiter: delimiter, Width: width, Wide: wide}
+	rows := NewRowSplitter(shape)
+	for _, line := range lines {
+		if fields := rows.Row(line); fields != nil {
+			shape.Rows = append(shape.Rows, asStrings(fields[:width]))
 		}
 	}
 	return shape

@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 )
@@ -130,7 +131,10 @@ func (s *splitter) unquote(text []byte) (field, rest []byte, closed bool) {
 // texts is split for the few lines that are looked at closely. It returns nil for a malformed line.
 func (s *splitter) texts(line []byte) []string {
 	fields, _ := s.split(line)
-	var texts []string
+	return asStrings(fields)
+}
+
+func asStrings(fields [][]byte) (texts []string) {
 	for _, field := range fields {
 		texts = append(texts, string(field))
 	}
@@ -143,4 +147,9 @@ func DelimiterName(delimiter byte) string {
 		return name
 	}
 	return fmt.Sprintf("%q", delimiter)
+}
+
+// Names returns whatever in a line could be a header's name, at any delimiter.
+func Names(line []byte) []string {
+	return strings.FieldsFunc(string(line[:min(len(line), 4096)]), func(r rune) bool { return r == '"' || strings.ContainsRune(string(delimiters), r) })
 }

@@ -15,21 +15,21 @@ const (
 type aheadReader struct {
 	ctx        context.Context
 	stop       context.CancelFunc
-	full, free chan chunk
-	current    chunk
+	full, free chan filling
+	current    filling
 	unread     []byte
 }
 
-type chunk struct {
+type filling struct {
 	data []byte
 	err  error
 }
 
 func newAheadReader(ctx context.Context, source io.Reader) *aheadReader {
-	a := &aheadReader{full: make(chan chunk, aheadBuffers), free: make(chan chunk, aheadBuffers)}
+	a := &aheadReader{full: make(chan filling, aheadBuffers), free: make(chan filling, aheadBuffers)}
 	a.ctx, a.stop = context.WithCancel(ctx)
 	for range aheadBuffers - 1 {
-		a.free <- chunk{}
+		a.free <- filling{}
 	}
 	go a.produce(source)
 	return a
@@ -37,7 +37,7 @@ func newAheadReader(ctx context.Context, source io.Reader) *aheadReader {
 
 func (a *aheadReader) produce(source io.Reader) {
 	for {
-		var next chunk
+		var next filling
 		select {
 		case next = <-a.free:
 		case <-a.ctx.Done():
@@ -47,7 +47,7 @@ func (a *aheadReader) produce(source io.Reader) {
 			next.data = make([]byte, aheadBufferLen)
 		}
 		n, err := Fill(source, next.data[:aheadBufferLen])
-		a.full <- chunk{next.data[:n], err}
+		a.full <- filling{next.data[:n], err}
 		if err != nil {
 			return
 		}

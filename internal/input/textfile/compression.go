@@ -11,7 +11,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
+	"github.com/mikelolasagasti/xz"
 )
 
 // maxLayers allows for a compressed log that was compressed again on its way.
@@ -20,14 +20,14 @@ const maxLayers = 3
 type compression struct {
 	name    string
 	matches func(head []byte) bool
-	open    func(io.Reader) (io.Reader, error)
+	open    func(*bufio.Reader) (io.Reader, error)
 }
 
 var compressions = []compression{
-	{"gzip", startsWith("\x1f\x8b\x08"), func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }},
+	{"gzip", startsWith("\x1f\x8b\x08"), openGzip},
 	{"zstd", isZstd, openZstd},
 	{"xz", startsWith("\xfd7zXZ\x00"), openXZ},
-	{"bzip2", isBzip2, func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }},
+	{"bzip2", isBzip2, func(r *bufio.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }},
 }
 
 func startsWith(magic string) func([]byte) bool {
@@ -46,40 +46,46 @@ func isBzip2(head []byte) bool {
 
 // openZstd decodes without goroutines, so that there is nothing to close, and
 // accepts the window of zstd --long=31.
-func openZstd(r io.Reader) (io.Reader, error) {
+func openZstd(r *bufio.Reader) (io.Reader, error) {
 	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(false), zstd.WithDecoderMaxWindow(1<<31))
 }
 
-// openXZ checks for the stream's footer itself: the decoder takes a cut between blocks for the end.
-func openXZ(r io.Reader) (io.Reader, error) {
-	x := &xzReader{}
-	var err error
-	x.decoder, err = xz.NewReader(bufio.NewReader(io.TeeReader(r, &x.ending)))
-	return x, err
+// openXZ accepts the largest dictionary that xz writes. This decoder, unlike the
+// one that comes with our encoder, knows the filters of xz --delta and --x86.
+func openXZ(r *bufio.Reader) (io.Reader, error) { return xz.NewReader(r, 1536<<20) }
+
+func openGzip(r *bufio.Reader) (io.Reader, error) {
+	decoder, err := gzip.NewReader(r)
+	if err != nil {
+		return nil, err
+	}
+	decoder.Multistream(false)
+	return &gzipReader{decoder, r}, nil
 }
 
-type xzReader struct {
-	decoder io.Reader
-	ending  xzEnding
+// A gzipReader reads streams end to end. As for gzip itself, zero bytes after one are padding.
+type gzipReader struct {
+	decoder *gzip.Reader
+	source  *bufio.Reader
 }
 
-func (x *xzReader) Read(p []byte) (int, error) {
-	n, err := x.decoder.Read(p)
-	if err == io.EOF && string(x.ending[:]) != "YZ" {
+func (g *gzipReader) Read(p []byte) (int, error) {
+	n, err := g.decoder.Read(p)
+	if err != io.EOF { //nolint:errorlint // Only a bare EOF is the end of a stream.
+		return n, err
+	}
+	for c := byte(0); c == 0; {
+		if c, err = g.source.ReadByte(); err != nil {
+			return n, err
+		}
+	}
+	_ = g.source.UnreadByte() // It cannot fail after ReadByte.
+	if err = g.decoder.Reset(g.source); err == nil {
+		g.decoder.Multistream(false)
+	} else if err == io.EOF { //nolint:errorlint // The header ended early.
 		err = io.ErrUnexpectedEOF
 	}
 	return n, err
-}
-
-// An xzEnding holds the last two bytes written, leaving out the zeros that may pad a stream.
-type xzEnding [2]byte
-
-func (e *xzEnding) Write(p []byte) (int, error) {
-	unpadded := bytes.TrimRight(p, "\x00")
-	for _, c := range unpadded[max(0, len(unpadded)-2):] {
-		*e = xzEnding{e[1], c}
-	}
-	return len(p), nil
 }
 
 func compressionOf(head []byte) *compression {
@@ -104,7 +110,7 @@ func (c *compression) explain(err error) error {
 	switch {
 	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
 		return err
-	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
+	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF), errors.Is(err, xz.ErrBuf):
 		return fmt.Errorf("the %s archive is truncated; copy or download it again", c.name)
 	}
 	return fmt.Errorf("the %s archive is damaged or truncated (%w); copy or download it again", c.name, err)

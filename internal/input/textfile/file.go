@@ -50,7 +50,8 @@ func Open(ctx context.Context, path string) (*File, error) {
 	case stat.IsDir():
 		err = errors.New("this is a folder; name a file in it")
 	case stat.Mode().IsRegular():
-		f.Plain = file
+		m := newMeter(ctx, file, stat.Size())
+		f.Plain, f.rest, f.closers = file, m, append(f.closers, m)
 	default:
 		f.readAhead()
 	}
@@ -65,8 +66,10 @@ func Open(ctx context.Context, path string) (*File, error) {
 }
 
 // OpenStream is Open for a stream such as standard input, which it does not close.
-func OpenStream(ctx context.Context, stream io.Reader) (*File, error) {
-	f := &File{ctx: ctx, rest: stream}
+func OpenStream(ctx context.Context, stream io.Reader) (*File, error) { return openStream(ctx, stream) }
+
+func openStream(ctx context.Context, stream io.Reader, closers ...io.Closer) (*File, error) {
+	f := &File{ctx: ctx, rest: stream, closers: closers}
 	f.readAhead()
 	if err := f.start(); err != nil {
 		f.Close()

@@ -2,21 +2,11 @@ package textfile
 
 import (
 	"bytes"
-	"encoding/binary"
-	"fmt"
 	"io"
-	"slices"
-	"unicode/utf8"
 )
 
 // MaxLine is the length of the longest line, in bytes.
 const MaxLine = 16 << 20
-
-const (
-	linesBufferLen = 128 << 10
-	// endOfFileMark is the Ctrl-Z with which DOS tools end a file.
-	endOfFileMark = "\x1a"
-)
 
 // Lines yields a file's lines in UTF-8, without their endings. It allocates nothing for a line.
 type Lines struct {
@@ -27,22 +17,18 @@ type Lines struct {
 	// Mixed is the first line that is not valid in a file of UTF-8, or 0. Such lines are yielded as they are.
 	Mixed int64
 
-	source    io.Reader
-	separator byte
-	buffer    []byte
-	partial   []byte // in buffer: the start of a line whose end is still to be read
-	ready     []byte // whole lines
-	decoded   []byte
-	line      []byte
-	decided   bool // whether the encoding is known
-	err       error
+	chunker *chunker
+	next    func() *chunk
+	ready   []byte // what is left of the current chunk
+	line    []byte
+	err     error
 }
 
 // Lines starts reading the file as text.
 func (f *File) Lines() *Lines {
-	l := newLines(f.Text(), f.narrowHead(), min(len(f.Head)+1, linesBufferLen))
+	l := newLines(f.Text(), f.narrowHead(), min(len(f.Head)+1, chunkLen))
 	if wide := wideEncodingOf(f.Head); wide != nil {
-		l.Encoding, l.decided = wide.name, true
+		l.chunker.encoding, l.chunker.decided = wide.name, true
 	}
 	return l
 }
@@ -53,7 +39,7 @@ func (f *File) Lines() *Lines {
 func (f *File) Sample(most int) [][]byte {
 	head := f.narrowHead()
 	var sample [][]byte
-	lines := newLines(bytes.NewReader(head), head, min(len(head)+1, linesBufferLen))
+	lines := newLines(bytes.NewReader(head), head, min(len(head)+1, chunkLen))
 	for lines.Next() {
 		if line := bytes.TrimSpace(lines.Bytes()); len(line) > 0 && line[0] != '#' {
 			if most--; most < 0 {
@@ -68,26 +54,32 @@ func (f *File) Sample(most int) [][]byte {
 	return sample
 }
 
-func newLines(source io.Reader, head []byte, bufferLen int) *Lines {
-	l := &Lines{source: source, separator: '\n', buffer: make([]byte, bufferLen)}
+func newLines(source io.Reader, head []byte, length int) *Lines {
+	c, only := &chunker{source: source, length: length, separator: '\n'}, new(chunk)
 	// Excel for Mac ends lines with a bare carriage return.
 	if body := bytes.TrimRight(head, "\r\n"); bytes.IndexByte(body, '\n') < 0 && bytes.IndexByte(body, '\r') >= 0 {
-		l.separator = '\r'
+		c.separator = '\r'
 	}
-	return l
+	return &Lines{chunker: c, next: func() *chunk {
+		c.read(only)
+		return only
+	}}
 }
 
 // Next moves to the next line, and reports whether there was one.
 func (l *Lines) Next() bool {
-	if len(l.ready) == 0 && !l.refill() {
+	if len(l.ready) == 0 && !l.More() {
 		return false
 	}
-	line := l.ready
-	if end := bytes.IndexByte(line, l.separator); end >= 0 {
-		line, l.ready = line[:end], line[end+1:]
-	} else {
-		line, l.ready = bytes.TrimRight(line, "\n"+endOfFileMark), nil
-	}
+	l.line, l.ready = CutLine(l.ready)
+	l.Number++
+	return true
+}
+
+// CutLine returns the first line of text that Ahead gave, as Next would, and the lines after it.
+func CutLine(text []byte) (line, rest []byte) {
+	end := bytes.IndexByte(text, '\n')
+	line, rest = text[:end], text[end+1:]
 	for len(line) > 0 && line[len(line)-1] == '\r' {
 		line = line[:len(line)-1]
 	}
@@ -95,19 +87,11 @@ func (l *Lines) Next() bool {
 	if len(line) >= len(byteOrderMark) && string(line[:len(byteOrderMark)]) == byteOrderMark {
 		line = line[len(byteOrderMark):]
 	}
-	l.line = line
-	l.Number++
-	return true
+	return line, rest
 }
 
-// Ahead returns lines that are already read, each with its "\n", and consumes nothing.
-// They may be none, and a last one may lack its ending.
-func (l *Lines) Ahead() []byte {
-	if l.separator != '\n' {
-		return nil
-	}
-	return l.ready
-}
+// Ahead returns the lines that are already read, each with its "\n", and consumes nothing. They may be none.
+func (l *Lines) Ahead() []byte { return l.ready }
 
 // Pass moves over the first lines of Ahead, which have the given length in all.
 func (l *Lines) Pass(lines, length int) { l.Number, l.ready = l.Number+int64(lines), l.ready[length:] }
@@ -117,61 +101,25 @@ func (l *Lines) Bytes() []byte { return l.line }
 
 // Err returns the error that ended the lines early, if any.
 func (l *Lines) Err() error {
-	if l.err == io.EOF { //nolint:errorlint // Only a bare EOF is the end of the file.
+	switch {
+	case l.err == io.EOF, len(l.ready) > 0: //nolint:errorlint // Only a bare EOF is the end of the file.
 		return nil
+	case l.err == errLongLine: //nolint:errorlint // The chunker does not wrap it.
+		return longLineError(l.Number + 1)
 	}
 	return l.err
 }
 
-// refill makes more whole lines ready. What a failed read leaves of a line is never yielded.
-func (l *Lines) refill() bool {
-	for len(l.ready) == 0 {
-		if l.err != nil {
-			return false
+// More reports whether any line is left, and if so makes sure that Ahead has one.
+func (l *Lines) More() bool {
+	for len(l.ready) == 0 && l.err == nil {
+		c := l.next()
+		if l.ready, l.Encoding, l.err = c.text, c.encoding, c.err; c.mixed != 0 {
+			l.Mixed = l.Number + c.mixed
 		}
-		if len(l.partial) > MaxLine {
-			l.err = fmt.Errorf("line %d is longer than 16 MiB; check that this is the right file", l.Number+1)
-			return false
-		}
-		if len(l.partial) == len(l.buffer) {
-			l.buffer = make([]byte, min(4*len(l.buffer), MaxLine+1))
-		}
-		kept := copy(l.buffer, l.partial)
-		var n int
-		n, l.err = Fill(l.source, l.buffer[kept:])
-		filled := l.buffer[:kept+n]
-		end := bytes.LastIndexByte(filled, l.separator) + 1
-		if l.err != nil && l.Err() == nil {
-			end = len(filled)
-		}
-		l.ready, l.partial = filled[:end], filled[end:]
 	}
-	l.decode()
-	return true
+	return len(l.ready) > 0
 }
 
-// decode settles on UTF-8 or the legacy code page at the first lines that are not ASCII.
-func (l *Lines) decode() {
-	if !l.decided && !isASCII(l.ready) {
-		if l.decided = true; looksLegacy(l.ready) {
-			l.Encoding = Legacy
-		}
-	}
-	if l.Encoding == Legacy {
-		l.decoded = appendLegacy(l.decoded[:0], l.ready)
-		l.ready = l.decoded
-	} else if l.decided && l.Mixed == 0 && !utf8.Valid(l.ready) {
-		l.Mixed = l.Number + 1 + int64(slices.IndexFunc(bytes.Split(l.ready, []byte{l.separator}), func(line []byte) bool { return !utf8.Valid(line) }))
-	}
-}
-
-func isASCII(text []byte) bool {
-	var all uint64
-	for order := binary.LittleEndian; len(text) >= 32; text = text[32:] {
-		all |= order.Uint64(text) | order.Uint64(text[8:]) | order.Uint64(text[16:]) | order.Uint64(text[24:])
-	}
-	for _, c := range text {
-		all |= uint64(c)
-	}
-	return all&0x8080808080808080 == 0
-}
+// NearEnd reports whether Ahead holds all the lines that are left.
+func (l *Lines) NearEnd() bool { return l.err != nil }

@@ -123,7 +123,9 @@ func estimateRequests(info os.FileInfo, opts tracereader.Options) int64 {
 
 func describeReading(opts tracereader.Options) string {
 	opts.Stdin, opts.Memory, opts.Catalog = nil, 0, filepath.Base(opts.Catalog)
-	return fmt.Sprintf("%+v", opts)
+	opts.WarmupTrace = strings.TrimPrefix(filepath.Base(opts.WarmupTrace), ".")
+	// Results folders keep a digest of this text, so options that came later are in it only when set.
+	return strings.Replace(fmt.Sprintf("%+v", opts), " LogFormat: SizeUnit:0 LargestSize:false IgnoreTTL:false WarmupTrace:}", "}", 1)
 }
 
 var digitRuns = regexp.MustCompile(`\d+`)

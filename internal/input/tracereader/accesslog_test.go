@@ -111,7 +111,7 @@ func TestReferenceLogs(t *testing.T) {
 		{"nasa-common.log.gz", "clf", 6807, 128971502},
 		{"apache-combined.log.gz", "clf", 9320, 3072647067},
 		{"cloudfront.log.gz", "w3c", 3, 57559},
-		{"iis.log", "w3c", 8, 6763},
+		{"iis.log", "w3c", 8, 7723},
 		{"caddy.jsonl", "jsonl", 4, 252148},
 	} {
 		loaded, err := Load(t.Context(), Options{}, reference.Path(t, "logs/"+c.file))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 	"github.com/hitcurve/hitcurve/internal/input/table"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
@@ -26,31 +27,36 @@ func recogniseARC(in *input) bool {
 }
 
 func readARC(in *input, out *sink) error {
+	g := &rowGrammar{shape: table.Fixed(in.firstLines, table.Spaces, 4)}
 	if in.opts.BlockSize == 0 {
-		out.begin(0)
 		out.note("each block is a request of size 1")
 	} else {
-		out.begin(packed.Sizes)
+		g.columns = packed.Sizes
 		out.note("blocks of 512 bytes are regrouped into blocks of %s", units.Bytes(in.opts.BlockSize))
 	}
-	return out.eachRow(in, table.Fixed(in.firstLines, table.Spaces, 4), false, nil, func(fields [][]byte) error {
-		first, isBlock := fieldvalue.Digits(fields[0])
-		count, isCount := fieldvalue.Digits(fields[1])
-		switch {
-		case !isBlock || first > math.MaxInt64/sectorLen:
-			return fmt.Errorf("first block %s is not a block number", fieldvalue.Quote(fields[0]))
-		case !isCount:
-			return fmt.Errorf("block count %s is not a whole number", fieldvalue.Quote(fields[1]))
-		case count == 0:
-			out.skip("no blocks")
-			return nil
-		case in.opts.BlockSize != 0 && count <= mostInRow:
-			return out.addBlocks(nil, first*sectorLen, packed.Request{Size: count * sectorLen})
-		}
-		err := out.expand(count, "blocks")
-		for i := int64(0); i < count && err == nil && !out.stopped(); i++ {
-			out.addNumber(uint64(first+i), packed.Request{Size: 1})
-		}
-		return err
-	})
+	g.newReader = func() (func(), func([][]byte, *batch) error) {
+		return nil, func(fields [][]byte, b *batch) error { return addARC(fields, in.opts.BlockSize, b) }
+	}
+	return out.eachRow(in, g)
+}
+
+func addARC(fields [][]byte, blockSize int64, b *batch) error {
+	first, isBlock := fieldvalue.Digits(fields[0])
+	count, isCount := fieldvalue.Digits(fields[1])
+	switch {
+	case !isBlock || first > math.MaxInt64/vocabulary.SectorLen:
+		return fmt.Errorf("first block %s is not a block number", fieldvalue.Quote(fields[0]))
+	case !isCount:
+		return fmt.Errorf("block count %s is not a whole number", fieldvalue.Quote(fields[1]))
+	case count == 0:
+		b.skip("no blocks")
+		return nil
+	case blockSize != 0 && count <= mostInRow:
+		return b.addBlocks(nil, first*vocabulary.SectorLen, blockSize, packed.Request{Size: count * vocabulary.SectorLen})
+	}
+	err := b.expand(count, "blocks")
+	for i := int64(0); i < count && err == nil; i++ {
+		b.addNumber(uint64(first+i), &packed.Request{Size: 1})
+	}
+	return err
 }

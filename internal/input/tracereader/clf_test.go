@@ -30,7 +30,7 @@ var clfCases = []logCase{
 			`"GET /a HTTP/1.1" 404 9`, `"HEAD /a HTTP/1.1" 200 0`, `"-" 408 -`, `"" 400 0`, `"\x16\x03\x01" 400 157`, `"GET /a HTTP/1.1" 200 0`, `"GET HTTP/1.1" 400 0`),
 		rows:    []string{"/a 5", "/a 5", "/a 5", "/a 5", "/a 0"},
 		start:   "1995-07-01T04:00:01Z",
-		skipped: "4 method is not GET, 1 size not known yet, 1 status 404, 1 no URL",
+		skipped: "4 method is not GET, 1 size not known yet, 1 status 404, 1 no URL", warning: "58.3% of the requests",
 	},
 	{
 		name: "request lines",
@@ -85,7 +85,7 @@ var clfCases = []logCase{
 	{name: "no readable time", text: "a - - [never] " + clfGet, rows: []string{"/a 5"}, warning: "read without times"},
 	{
 		name: "upstream times", text: clfLog(clfGet+` rt=0.3 urt="0.250"`, clfGet+` rt=0.0 urt="-"`, `"GET /a HTTP/1.1" 304 0 urt="0.001"`, `"GET /b HTTP/1.1" 200 1 urt="0.1, 0.2"`),
-		rows: []string{"/a 5 fetch=250ms", "/a 5 fetch=250ms", "/a 5 fetch=250ms", "/b 1"},
+		rows: []string{"/a 5 fetch=250ms", "/a 5 fetch=250ms", "/a 5 fetch=250ms", "/b 1 fetch=300ms"},
 	},
 	{
 		name: "queries stripped", text: clfLog(`"GET /a?1 HTTP/1.1" 200 5`, `"GET /a?2 HTTP/1.1" 304 0`),

@@ -8,36 +8,41 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 	"github.com/hitcurve/hitcurve/internal/input/table"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 )
 
 // guessLayout accepts the two or three layouts that are usual without a header, and says so.
-func guessLayout(out *sink, shape table.Shape) (layout, error) {
+func guessLayout(out *sink, shape table.Shape) (vocabulary.Layout, error) {
 	if len(shape.Rows) == 0 || shape.Width == 1 {
-		return layoutOf(roleKey), nil
+		return vocabulary.Of(vocabulary.Key), nil
 	}
 	isText := func(at int) bool {
-		return !table.Most(table.Column(shape.Rows, at), func(text string) bool { return fieldvalue.IsNumber(text) || isDate(text) || isOpName(text) })
+		return !table.Most(table.Column(shape.Rows, at), func(text string) bool {
+			return fieldvalue.IsNumber(text) || vocabulary.IsDate(text) || vocabulary.IsOpName(text)
+		})
 	}
 	isSize := func(at int) bool {
 		return slices.ContainsFunc(table.Column(shape.Rows, at), fieldvalue.IsNumber) && sizeFollowsKey(shape.Rows, at-1, at)
 	}
-	var l layout
+	var l vocabulary.Layout
 	switch {
 	case shape.Width == 2 && isText(0) && isSize(1):
-		l = layoutOf(roleKey, roleSize)
+		l = vocabulary.Of(vocabulary.Key, vocabulary.Size)
 	case shape.Width == 3 && looksLikeTimeKeySize(shape.Rows):
-		l = layoutOf(roleTime, roleKey, roleSize)
+		l = vocabulary.Of(vocabulary.Time, vocabulary.Key, vocabulary.Size)
 	default:
 		return l, errUnnamed(shape)
 	}
-	out.warn("there is no header, so the columns were assumed to be --columns %s; give that flag to confirm or change them", l.spelled(nil))
+	out.warn("there is no header, so the columns were assumed to be --columns %s; give that flag to confirm or change them", l.Numbered())
+	l.Settle(sampleOf(shape))
+	out.warnOfAll(vocabulary.ReviewGiven(sampleOf(shape), &l, out.opts.SizeUnit))
 	return l, nil
 }
 
 func errUnnamed(shape table.Shape) error {
 	first := fieldvalue.Quote([]byte(strings.Join(shape.Rows[0], string(shape.Delimiter))))
 	return errors.New("there is no header to say what the columns of rows such as " + first +
-		" mean; name them by number, as in --columns key=1,size=2, or give --format keys if each line is one key" + numberedFields(shape))
+		" mean; name them by number, as in --columns key=1,size=2, paste a server's format into --log-format, or give --format keys if each line is one key" + likelyTable(shape) + numberedFields(shape))
 }
 
 // numberedFields ends a message with the first row's fields, if they are too many to count by eye.

@@ -14,6 +14,9 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
+	"github.com/hitcurve/hitcurve/internal/input/splitter"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
@@ -41,7 +44,11 @@ type harEntry struct {
 	Response struct {
 		Status   *float64 `json:"status"`
 		BodySize *float64 `json:"bodySize"`
-		Content  struct {
+		Headers  []struct {
+			Name  string         `json:"name"`
+			Value jsontext.Value `json:"value"`
+		} `json:"headers"`
+		Content struct {
 			Size *float64 `json:"size"`
 		} `json:"content"`
 	} `json:"response"`
@@ -52,8 +59,12 @@ type harEntry struct {
 
 // A harAccess is an access that waits to be put in order.
 type harAccess struct {
-	access
-	entry int64
+	packed.Request
+	response
+	url []byte
+	// isCached says that the size is that of the browser's copy, whatever the response held.
+	isCached bool
+	entry    int64
 }
 
 func readHAR(in *input, out *sink) error {
@@ -72,12 +83,21 @@ func readHAR(in *input, out *sink) error {
 		return err
 	}
 	// The format leaves the order of entries open, and asks readers to sort them.
-	slices.SortStableFunc(accesses, func(a, b harAccess) int { return cmp.Compare(a.time, b.time) })
-	log, entries := accessLog{out: out}, out.at
-	for i := 0; i < len(accesses) && !out.stopped(); i++ {
-		out.at = accesses[i].entry
-		log.add(&accesses[i].access)
+	slices.SortStableFunc(accesses, func(a, b harAccess) int { return cmp.Compare(a.Time, b.Time) })
+	j, entries := &judge{plan: &plan{opts: out.opts, columns: out.columns, http: true, isLog: true}}, out.at
+	var b batch
+	b.reset(out.columns)
+	for i := range accesses {
+		a := &accesses[i]
+		if b.line = int32(a.entry); a.counts(a.Size, &b) {
+			rule := j.ruleFor(a.response, &a.Request)
+			if a.isCached {
+				rule = suggests
+			}
+			j.add(a.url, &a.Request, rule, &b)
+		}
 	}
+	out.commit(&b, 0)
 	out.at = entries
 	return nil
 }
@@ -101,7 +121,7 @@ func readHAREntries(decoder *jsontext.Decoder, out *sink) (accesses []harAccess,
 		} else if a, err := entry.access(out); err != nil {
 			out.bad(err)
 		} else {
-			accesses = append(accesses, harAccess{a, out.at})
+			accesses = append(accesses, a)
 		}
 	}
 	for decoder.StackDepth() > 0 {
@@ -158,34 +178,49 @@ func (e *harEntry) url() []byte {
 	if e.Request.URL.Kind() != '"' {
 		return nil
 	}
-	url, _, _ := bytes.Cut(appendUnquoted(nil, e.Request.URL), []byte("#"))
+	url, _, _ := bytes.Cut(bytes.Clone(splitter.Unquote(e.Request.URL)), []byte("#"))
 	return url
 }
 
-func (e *harEntry) access(out *sink) (a access, err error) {
+func (e *harEntry) access(out *sink) (a harAccess, err error) {
 	url := e.url()
 	if e.Request.Method == "" || len(url) == 0 || e.Response.Status == nil {
 		return a, errors.New("request.method, request.url or response.status is missing")
 	}
-	a = access{url: url, method: []byte(e.Request.Method), status: int(min(max(*e.Response.Status, 0), 999)), size: noSize, fetch: packed.NoFetch}
-	if a.time, err = out.clock.Parse([]byte(e.Started)); err != nil {
+	a = harAccess{url: url, entry: out.at, response: response{isGet: vocabulary.IsGet([]byte(e.Request.Method)), status: int64(min(max(*e.Response.Status, 0), 999))}}
+	if a.Time, err = out.clock.Parse([]byte(e.Started)); err != nil {
 		return a, fmt.Errorf("startedDateTime: %w", err)
 	}
-	// A size is -1 if unknown, and content.size is 0 if the browser dropped the body.
-	for _, size := range []*float64{e.Response.Content.Size, e.Response.BodySize} {
-		if size == nil || *size < 0 || a.size > 0 {
-			continue
-		}
-		if *size != math.Trunc(*size) || *size > packed.MaxSize {
-			return a, fmt.Errorf("%v is not a size", *size)
-		}
-		a.size = int64(*size)
+	if a.Size, err = e.size(); err != nil {
+		return a, err
 	}
-	fromNetwork := e.Cached == "" && (e.Response.BodySize == nil || *e.Response.BodySize != 0 || a.size == 0)
+	content := e.Response.Content.Size
+	a.isCached, a.Fetch = a.status == 304 && content != nil && *content > 0, packed.NoFetch
+	fromNetwork := e.Cached == "" && (e.Response.BodySize == nil || *e.Response.BodySize != 0 || content == nil || *content <= 0)
 	if fromNetwork && e.Time != nil {
 		if ms := *e.Time - max(e.Timings.Blocked, 0); ms >= 0 && ms < 1e12 {
-			a.fetch = int64(math.Round(ms * 1e6))
+			a.Fetch = int64(math.Round(ms * 1e6))
 		}
 	}
 	return a, nil
+}
+
+// size returns the first that is known. One is -1 if unknown, and content.size is 0 if the browser dropped the body.
+func (e *harEntry) size() (int64, error) {
+	found := int64(noSize)
+	for _, size := range []*float64{e.Response.Content.Size, e.Response.BodySize} {
+		if size == nil || *size < 0 || found > 0 {
+			continue
+		}
+		if *size != math.Trunc(*size) || *size > packed.MaxSize {
+			return 0, fmt.Errorf("%v is not a size", *size)
+		}
+		found = int64(*size)
+	}
+	for _, header := range e.Response.Headers {
+		if length, ok := fieldvalue.Digits(bytes.Trim(header.Value, `" `)); ok && found <= 0 && length <= packed.MaxSize && strings.EqualFold(header.Name, "Content-Length") {
+			found = length
+		}
+	}
+	return found, nil
 }

@@ -33,7 +33,7 @@ var (
 				"https://a.example/ 900 fetch=40ms", "https://a.example/ 900 @2 fetch=40ms",
 				"https://a.example/dropped 70 @3 fetch=40ms", "https://a.example/cached 80 @4",
 			},
-			start: "2024-03-01T10:00:00.5Z", skipped: "1 not fetched over HTTP, 1 size not known yet, 1 method is not GET",
+			start: "2024-03-01T10:00:00.5Z", skipped: "1 size not known yet, 1 method is not GET, 1 not fetched over HTTP",
 		},
 		{name: "on one line", text: "\ufeff" + strings.Join(strings.Fields(harOne), ""), rows: []string{"https://a.example/ 5 fetch=40ms"}},
 		{

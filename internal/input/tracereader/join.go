@@ -2,26 +2,23 @@ package tracereader
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"math"
 	"os"
 	"slices"
 	"strings"
 
-	"github.com/hitcurve/hitcurve/internal/atomicfile"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
 // A part is one of several files that make a trace.
 type part struct {
-	name, path string
-	columns    packed.Columns
-	first      int64 // the time of its first request
-	out        *sink // of the latest reading
+	source
+	columns packed.Columns
+	first   int64 // the time of its first request
+	out     *sink // of the latest reading
 }
 
 // A turn lets several files feed one trace in order of time.
@@ -33,6 +30,7 @@ type turn struct {
 
 	latest   int64
 	disorder int64 // the longest step back in time
+	repeatCount
 }
 
 func newTurn(horizon int64, yield func(int64) bool) *turn {
@@ -47,20 +45,36 @@ func (s *sink) awaitTurn(time int64) {
 	if !s.columns.Has(packed.Times) {
 		time = 0
 	}
-	t.latest = max(t.latest, time)
-	t.disorder = max(t.disorder, t.latest-time)
-	if time > t.horizon && !s.stopped() && !t.yield(time) {
+	if t.observe(time); time > t.horizon && !s.stopped() && !t.yield(time) {
 		s.err = errTurnEnded
 	}
+}
+
+func (t *turn) observe(time int64) {
+	t.latest = max(t.latest, time)
+	t.disorder = max(t.disorder, t.latest-time)
+}
+
+func (l *loader) readFiles(paths []string) (*packed.Trace, error) {
+	if err := checkDistinct(paths); err != nil {
+		return nil, err
+	}
+	sources := make([]source, len(paths))
+	for i, path := range paths {
+		var err error
+		if sources[i], err = l.rereadable(l.opts.source(path)); err != nil {
+			return nil, err
+		}
+	}
+	return l.readJoined(sources)
 }
 
 // readJoined reads files as one trace. Rotated logs follow one another, and are
 // read end to end, which gives exactly the log that was never rotated. Logs that
 // turn out to cover the same time, as from two servers, are read again and merged.
-func readJoined(ctx context.Context, opts *Options, paths []string) (*packed.Trace, error) {
-	j := &joiner{ctx: ctx, opts: opts}
-	defer j.removeCopies()
-	if err := j.survey(paths); err != nil {
+func (l *loader) readJoined(sources []source) (*packed.Trace, error) {
+	j := &joiner{loader: l}
+	if err := cmp.Or(j.survey(sources), j.checkParts(sources)); err != nil {
 		return nil, err
 	}
 	order := "in the order given, as they have no times"
@@ -74,6 +88,7 @@ func readJoined(ctx context.Context, opts *Options, paths []string) (*packed.Tra
 	if err == nil && j.overlap() {
 		a.abandon()
 		a, order = j.newAssembly(), "merged by time, as they overlap"
+		a.merged = true
 		err = j.readMerged(a)
 	}
 	if err != nil {
@@ -83,42 +98,42 @@ func readJoined(ctx context.Context, opts *Options, paths []string) (*packed.Tra
 }
 
 type joiner struct {
-	ctx     context.Context
-	opts    *Options
+	*loader
 	parts   []*part
 	columns packed.Columns
 	notes   []string
-	copies  []string
+	skipped []packed.Skip // in the files without requests
 }
 
 // survey finds each file's columns and first time, and leaves out the files without requests.
-func (j *joiner) survey(paths []string) error {
-	if err := checkDistinct(paths); err != nil {
-		return err
-	}
-	for _, name := range paths {
-		path, err := j.rereadable(name)
-		if err != nil {
-			return fmt.Errorf("%s: %w", label(name), err)
-		}
-		p := &part{name: name, path: path}
-		out := newAssembly(j.ctx, j.opts).newSink(name)
+func (j *joiner) survey(sources []source) error {
+	for _, s := range sources {
+		p := &part{source: s}
+		out := j.loader.newAssembly().newSink(s.name)
 		out.turn = newTurn(math.MinInt64, func(time int64) bool {
 			p.first = time
 			return false
 		})
-		switch err := out.read(path); {
+		members, err := out.read(s)
+		switch {
+		case members != nil:
+			err = j.survey(members)
 		case errors.Is(out.err, errTurnEnded):
-			p.columns = out.columns
+			p.columns, err = out.columns, nil
 			j.parts, j.columns = append(j.parts, p), j.columns|p.columns
 		case err == nil, errors.Is(err, errEmpty):
-			j.notes = append(j.notes, label(name)+" has no requests")
-		default:
+			j.notes, j.skipped, err = append(j.notes, label(s.name)+" has no requests"), append(j.skipped, out.info.Skipped...), nil
+		}
+		if err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+func (j *joiner) checkParts(sources []source) error {
 	if len(j.parts) == 0 {
-		return fmt.Errorf("%s: none of the %d files has a request", label(paths[0]), len(paths))
+		return fmt.Errorf("%s: none of the %d files has a request", label(sources[0].name), len(sources))
 	}
 	if err := j.checkAlike(packed.Times, "times"); err != nil || j.opts.UnitSize {
 		return err
@@ -152,33 +167,8 @@ func (j *joiner) checkAlike(column packed.Columns, what string) error {
 	return fmt.Errorf("%s has %s and %s has none, so they cannot be joined; replay them without --concat", label(j.parts[with].name), what, label(j.parts[without].name))
 }
 
-// rereadable returns the path itself, or that of a temporary copy if it is a stream.
-func (j *joiner) rereadable(path string) (string, error) {
-	if stat, err := os.Stat(path); path != "-" && (err != nil || stat.Mode().IsRegular()) {
-		return path, nil
-	}
-	stream, err := newAssembly(j.ctx, j.opts).open(path)
-	if err != nil {
-		return "", err
-	}
-	defer stream.Close()
-	file, err := os.OpenFile(atomicfile.TemporaryIn(os.TempDir()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return "", fmt.Errorf("cannot keep a copy to join: %w; set TMPDIR to a folder with room", err)
-	}
-	j.copies = append(j.copies, file.Name())
-	_, err = io.Copy(file, stream)
-	return file.Name(), cmp.Or(err, file.Close())
-}
-
-func (j *joiner) removeCopies() {
-	for _, path := range j.copies {
-		_ = os.Remove(path) // The next run clears what is left.
-	}
-}
-
 func (j *joiner) newAssembly() *assembly {
-	a := newAssembly(j.ctx, j.opts)
+	a := j.loader.newAssembly()
 	a.start(j.columns)
 	for _, p := range j.parts {
 		p.out = a.newSink(p.name)
@@ -192,7 +182,7 @@ func (j *joiner) readEndToEnd(a *assembly) error {
 		if a.full {
 			break
 		}
-		if err := p.out.read(p.path); err != nil {
+		if _, err := p.out.read(p.source); err != nil {
 			return err
 		}
 	}
@@ -237,7 +227,7 @@ func (j *joiner) readMerged(a *assembly) error {
 		var stop func()
 		r.resume, stop = iter.Pull(func(yield func(int64) bool) {
 			r.out.turn.yield = yield
-			r.err = r.out.read(r.path)
+			_, r.err = r.out.read(r.source)
 		})
 		defer stop()
 		queue = append(queue, r)
@@ -282,34 +272,21 @@ func (j *joiner) info(order string) packed.Info {
 			info.Notes = appendNew(info.Notes, note)
 		}
 		info.Warnings = append(info.Warnings, from.Warnings...)
-		for _, skip := range from.Skipped {
-			if at := slices.IndexFunc(info.Skipped, func(s packed.Skip) bool { return s.Reason == skip.Reason }); at >= 0 {
-				info.Skipped[at].Count += skip.Count
-			} else {
-				info.Skipped = append(info.Skipped, skip)
-			}
+		j.skipped = append(j.skipped, from.Skipped...)
+	}
+	for _, skip := range j.skipped {
+		if at := slices.IndexFunc(info.Skipped, func(s packed.Skip) bool { return s.Reason == skip.Reason }); at >= 0 {
+			info.Skipped[at].Count += skip.Count
+		} else {
+			info.Skipped = append(info.Skipped, skip)
 		}
 	}
-	if at := j.firstCopy(); at > 0 {
-		info.Warnings = append(info.Warnings, fmt.Sprintf("%s: it has the same length and times as %s; if it is a copy, its requests count twice, so leave it out", names[at], names[at-1]))
-	}
-	const shown = 6
-	if len(names) > shown {
-		names = slices.Concat(names[:shown/2], []string{"…"}, names[len(names)-shown/2:])
+	for at := range j.parts {
+		if warning := j.repeatWarning(at); warning != "" {
+			info.Warnings = append(info.Warnings, warning)
+		}
 	}
 	info.Compression = strings.Join(compressions, ", ")
-	info.Notes = slices.Concat([]string{fmt.Sprintf("files %s: %s", order, strings.Join(names, ", "))}, j.notes, info.Notes)
+	info.Notes = slices.Concat([]string{fmt.Sprintf("files %s: %s", order, someOf(names))}, j.notes, info.Notes)
 	return info
-}
-
-// firstCopy returns the place of a part that seems to repeat the one before it,
-// as access.log.1.gz does beside access.log.1, or else 0.
-func (j *joiner) firstCopy() int {
-	for at := 1; at < len(j.parts); at++ {
-		p, before := j.parts[at], j.parts[at-1]
-		if latest := p.out.turn.latest; latest > p.first && p.first == before.first && latest == before.out.turn.latest && p.out.at == before.out.at {
-			return at
-		}
-	}
-	return 0
 }

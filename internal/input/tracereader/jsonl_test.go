@@ -23,7 +23,7 @@ var jsonlCases = []logCase{
 {"time_local":"01/Mar/2024:11:00:01 +0100","request":"POST /a HTTP/1.1","status":"200","body_bytes_sent":"1","upstream_response_time":""}
 {"time_local":"01/Mar/2024:11:00:02 +0100","request":"GET \/c HTTP/1.1","status":"200","body_bytes_sent":"6","upstream_response_time":"0.1, 0.2"}
 {"time_local":"01/Mar/2024:11:00:02 +0100","request":"","status":"400","body_bytes_sent":"0"}`,
-		rows: []string{"/a b 5 fetch=20ms", "/c 6 @2"}, start: "2024-03-01T10:00:00Z", skipped: "2 method is not GET",
+		rows: []string{"/a b 5 fetch=20ms", "/c 6 @2 fetch=300ms"}, start: "2024-03-01T10:00:00Z", skipped: "2 method is not GET",
 	},
 	{
 		name: "nginx with the query apart",
@@ -76,7 +76,7 @@ var jsonlCases = []logCase{
 	{name: "a handler beside a method", text: `{"url":"/a","operation":"update","method":"GET","status":200,"size":5}`, rows: []string{"/a 5"}},
 	{
 		name: "a status left unnamed", text: `{"u":"/a","status":200}` + "\n" + `{"u":"/b","status":404}`, opts: Options{Columns: "key=u"},
-		rows: []string{"/a 1", "/b 1"}, warning: "add status=status",
+		rows: []string{"/a 1", "/b 1"}, warning: "--columns key=u,status=status",
 	},
 	{name: "times that are none", text: `{"url":"/a","status":200,"time":"soon"}`, err: "the field time holds no time"},
 	{name: "keys that are not Unicode", text: `{"key":"\ud800"}` + "\n" + `{"key":"\ud801"}`, rows: []string{`\ud800 1`, `\ud801 1`}},
@@ -84,7 +84,7 @@ var jsonlCases = []logCase{
 		name: "an operation after the first lines", text: strings.Repeat(`{"key":"a"}`+"\n", 300) + `{"key":"a","op":"delete"}`,
 		rows: append(slices.Repeat([]string{"a 1"}, 300), "a 1 op=delete"),
 	},
-	{name: "a size after the first lines", text: strings.Repeat(`{"key":"a"}`+"\n", 300) + `{"key":"a","size":5}`, err: "the field size is not in the first lines"},
+	{name: "a size after the first lines", text: strings.Repeat(`{"key":"a"}`+"\n", 300) + `{"key":"a","size":5}`, err: "a field for the size is not in the first lines"},
 	{name: "named fields", text: `{"o":{"name":"a","len":7},"size":1,"status":"ok"}`, opts: Options{Columns: "key=o.name,size=O.len"}, rows: []string{"a 7"}},
 	{name: "a named field that is absent", text: `{"key":"a"}`, opts: Options{Columns: "key=key,size=len"}, err: "len is missing"},
 	{name: "no known key", text: `{"o":{"name":"a"},"len":7}`, err: `--columns key=FIELD,size=FIELD (the fields are "o.name", "len")`},
@@ -93,13 +93,13 @@ var jsonlCases = []logCase{
 	{name: "a status that is not HTTP's", text: `{"url":"/a","status":"HIT"}`, err: `status "HIT" is not an HTTP status`},
 	{
 		name: "a status in few lines", text: `{"key":"a","size":1,"method":"GET","status":200}` + strings.Repeat("\n"+`{"key":"a","size":1}`, 2),
-		rows: []string{"a 1"}, skipped: "2 not an access record", warning: "most lines lack",
+		rows: []string{"a 1"}, skipped: "2 not an access record", warning: "2 of 3 lines lack",
 	},
 	{name: "one bad row of a table", text: strings.Repeat(`{"key":"a","size":1}`+"\n", 500) + `{"key":"a","size":"1x"}`, err: `line 501: size "1x"`},
 	{name: "a negative size", text: `{"key":"a","size":-5}`, err: "negative"},
 	{name: "a cut line", text: `{"key":"a"}` + "\n" + `{"key":"b`, err: "stops inside its JSON object"},
 	{name: "two objects in a line", text: `{"key":"a"}{"key":"b"}`, err: "more follows the object"},
-	{name: "nginx without escape=json", text: `{"uri":"/\x22"}`, err: "escape=json"},
+	{name: "nginx without escape=json", text: `{"uri":"/\x22"}`, rows: []string{`/\x22 1`}},
 	{name: "a list", text: `[{"key":"a"},{"key":"b"}]`, err: "jq -c"},
 	{name: "indented", text: "{\n  \"key\": \"a\"\n}\n", err: "jq -c"},
 }

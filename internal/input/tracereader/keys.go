@@ -2,8 +2,13 @@ package tracereader
 
 import (
 	"bytes"
+	"slices"
+	"strings"
 
+	"github.com/hitcurve/hitcurve/internal/input/splitter"
 	"github.com/hitcurve/hitcurve/internal/input/table"
+	"github.com/hitcurve/hitcurve/internal/input/textfile"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
@@ -13,20 +18,36 @@ func init() {
 }
 
 func readKeys(in *input, out *sink) error {
-	out.begin(0)
 	out.note("each line is a key; every object has size 1")
 	// Asked for by name, the format is literal: the way out when a key looks like a comment or a table.
-	if in.opts.Format != "" {
-		return out.eachLine(in, func(line []byte) error {
-			out.addText(bytes.Trim(line, " \t"), packed.Request{Size: 1})
-			return nil
-		})
+	if in.opts.Format != "" && !strings.EqualFold(in.opts.Format, "lirs") {
+		return readLiteralKeys(in, out)
 	}
-	shape := table.Fixed(in.firstLines, table.None, 1)
-	out.doubtKeys(table.Column(shape.Rows, 0))
-	plain := &plainReader{out: out, size: -1, time: -1, runningTotal: new(runningTotal)}
-	return out.eachRow(in, shape, false, plain, func(fields [][]byte) error {
-		out.addText(fields[0], packed.Request{Size: 1})
-		return nil
-	})
+	shape, l := table.Fixed(in.firstLines, table.None, 1), vocabulary.Of(vocabulary.Key)
+	p, err := out.newPlan(sampleOf(shape), l, table.None)
+	if err != nil {
+		return err
+	}
+	out.warnOfAll(vocabulary.ReviewGiven(sampleOf(shape), &l, 0))
+	isWord := func(row []string) bool { return row[0] != "*" && !allDigits(row[0]) }
+	p.hasMarkers = table.Most(shape.Rows, func(row []string) bool { return allDigits(row[0]) }) && !slices.ContainsFunc(shape.Rows, isWord)
+	return out.eachRow(in, p.rowGrammar(shape))
+}
+
+func readLiteralKeys(in *input, out *sink) error {
+	out.begin(0)
+	lines := in.Lines()
+	out.eachRun(lines, &grammar{newParser: func() func([]byte, *batch) []byte {
+		return func(text []byte, b *batch) []byte {
+			for len(text) > 0 && !b.isFull() {
+				var line []byte
+				line, text = textfile.CutLine(text)
+				if b.line++; len(bytes.TrimSpace(line)) > 0 {
+					b.add(in.opts.stripped(splitter.TrimBlanks(line)), &packed.Request{Size: 1})
+				}
+			}
+			return text
+		}
+	}}, nil)
+	return out.finishLines(lines)
 }

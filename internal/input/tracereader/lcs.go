@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
@@ -24,7 +25,7 @@ const (
 var lcsRecordLen = map[uint64]int{1: 24, 2: 28, 3: 36, 4: 40, 5: 44, 6: 52, 7: 68, 8: 100}
 
 // lcsOps lists the operations by their codes. Code 0 is for a trace without
-// any. Read and write are those of block traces, where both are gets.
+// any. In a block trace read and write are both gets, and in a store's a write is a set.
 var lcsOps = [...]packed.Op{
 	packed.Get, packed.Get, packed.Get, // none, get, gets
 	packed.Set, packed.Set, packed.Set, packed.Set, packed.Set, packed.Set, // set, add, cas, replace, append, prepend
@@ -32,8 +33,11 @@ var lcsOps = [...]packed.Op{
 	packed.Get, packed.Get, packed.Set, // read, write, update
 }
 
-// lcsNoOp, like the code after the last in lcsOps, is "invalid": the original trace had no operations.
-const lcsNoOp = 255
+const (
+	lcsRead, lcsWrite = 12, 13
+	// lcsNoOp, like the code after the last in lcsOps, is "invalid": the original trace had no operations.
+	lcsNoOp = 255
+)
 
 func recogniseLCS(in *input) bool {
 	return len(in.Head) >= 8 && littleEndian.Uint64(in.Head) == lcsMagic
@@ -58,25 +62,55 @@ func readLCS(in *input, out *sink) error {
 	}
 	out.note("lcs version %d; key: the id; times in seconds", version)
 	out.begin(packed.Sizes | packed.Times | packed.Ops | packed.TTLs)
+	var first, all lcsSigns
+	for head := in.Head[lcsHeaderLen:]; len(head) >= length; head = head[length:] {
+		first.add(lcsRequest(head, version))
+	}
 	err := eachBatch(in, out, length, func(records []byte) {
 		for ; len(records) > 0 && !out.stopped(); records = records[length:] {
 			out.at++
-			if r, err := lcsRequest(records, version); err != nil {
-				out.bad(err)
-			} else {
-				out.addNumber(littleEndian.Uint64(records[4:]), r)
+			r, code := lcsRequest(records, version)
+			if int(code) > len(lcsOps) && code != lcsNoOp {
+				out.bad(fmt.Errorf("operation %d is not known", code))
+				continue
 			}
+			if all.add(r, code); code == lcsWrite && first.ofStore {
+				r.Op = packed.Set
+			}
+			out.addNumber(littleEndian.Uint64(records[4:]), r)
 		}
 	})
+	switch out.doubtEmpty(all.empty); {
+	case !all.writes:
+	case first.ofStore:
+		out.note("writes are sets, since this is no block trace: it has TTLs, a store's operations, or sizes that are not whole sectors")
+	case all.ofStore:
+		out.warn("writes were counted as gets, since the trace starts as a block trace does, but later records are those of a store; if writes are sets, convert it with the operation set")
+	default:
+		out.note("reads and writes are both gets, as is usual for block traces")
+	}
 	if err == nil && !out.stopped() && out.at < declared {
 		return fmt.Errorf("the file is truncated: it has %d of the %d records that its header counts; copy or download it again", out.at, declared)
 	}
 	return err
 }
 
-func lcsRequest(record []byte, version uint64) (packed.Request, error) {
-	r := packed.Request{Time: int64(littleEndian.Uint32(record)) * 1e9, Size: int64(littleEndian.Uint32(record[12:]))}
-	var code byte
+// lcsSigns is what records show of the kind of trace.
+type lcsSigns struct {
+	ofStore, writes bool
+	empty           int64
+}
+
+func (s *lcsSigns) add(r packed.Request, code byte) {
+	isStoreOp := code != 0 && code != lcsRead && code != lcsWrite && int(code) < len(lcsOps)
+	s.ofStore = s.ofStore || isStoreOp || r.TTL != 0 || r.Size > 1 && r.Size%vocabulary.SectorLen != 0
+	if s.writes = s.writes || code == lcsWrite; r.Size == 0 {
+		s.empty++
+	}
+}
+
+func lcsRequest(record []byte, version uint64) (r packed.Request, code byte) {
+	r = packed.Request{Time: int64(littleEndian.Uint32(record)) * 1e9, Size: int64(littleEndian.Uint32(record[12:]))}
 	if version == 2 {
 		code = record[16]
 	} else if version >= 3 {
@@ -84,8 +118,6 @@ func lcsRequest(record []byte, version uint64) (packed.Request, error) {
 	}
 	if int(code) < len(lcsOps) {
 		r.Op = lcsOps[code]
-	} else if int(code) > len(lcsOps) && code != lcsNoOp {
-		return r, fmt.Errorf("operation %d is not known", code)
 	}
-	return r, nil
+	return r, code
 }

@@ -8,7 +8,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
@@ -43,12 +42,9 @@ func load(ctx context.Context, opts *Options, paths []string) (*packed.Trace, er
 	if err != nil {
 		return nil, err
 	}
-	var t *packed.Trace
-	if len(paths) == 1 {
-		t, err = readOne(ctx, opts, paths[0])
-	} else {
-		t, err = readJoined(ctx, opts, paths)
-	}
+	l := &loader{ctx: ctx, opts: opts}
+	defer l.unpacker.Close()
+	t, err := l.read(paths)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +52,12 @@ func load(ctx context.Context, opts *Options, paths []string) (*packed.Trace, er
 	if t.Summary.Gets == 0 {
 		return nil, fmt.Errorf("%s: %w", name, noRequests(t))
 	}
-	if t, err = revise(ctx, opts, t, objects); err != nil {
+	if opts.WarmupTrace != "" {
+		if t, err = l.withWarmup(t); err != nil {
+			return nil, err
+		}
+	}
+	if t, err = l.revise(t, objects); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	for _, doubt := range doubts(t) {
@@ -65,38 +66,57 @@ func load(ctx context.Context, opts *Options, paths []string) (*packed.Trace, er
 	return t, nil
 }
 
-// label names a file in a message.
-func label(path string) string {
-	if path == "-" {
-		return "standard input"
-	}
-	return path
+// A loader is one call of Load.
+type loader struct {
+	ctx      context.Context
+	opts     *Options
+	unpacker textfile.Unpacker
+	warnings []string
+	// hasStray says that a warning has named a stray time, which explains any disorder.
+	hasStray bool
 }
 
-func readOne(ctx context.Context, opts *Options, path string) (*packed.Trace, error) {
-	a := newAssembly(ctx, opts)
+// read returns the files as one trace, before any revision.
+func (l *loader) read(paths []string) (*packed.Trace, error) {
+	if len(paths) > 1 {
+		return l.readFiles(paths)
+	}
+	only := l.opts.source(paths[0])
+	a := l.newAssembly()
 	defer a.abandon()
-	out := a.newSink(path)
-	if err := out.read(path); err != nil {
+	out := a.newSink(only.name)
+	members, err := out.read(only)
+	if err != nil {
 		return nil, err
 	}
-	return a.finish(out.info)
+	if members == nil {
+		return a.finish(out.info)
+	}
+	t, err := l.readJoined(members)
+	if err == nil {
+		t.Info.Name = only.name
+	}
+	return t, err
 }
 
 // An assembly is the trace being built, which the sinks of its files share.
 type assembly struct {
-	ctx        context.Context
-	opts       *Options
-	builder    *packed.Builder
-	adopted    *packed.Trace
-	knownSizes map[string]int64
-	gets       int64
-	full       bool // the limit is reached
+	*loader
+	builder *packed.Builder
+	stored  packed.Columns // the builder's
+	adopted *packed.Trace
+	gets    int64
+	full    bool // the limit is reached
+	// merged says that the files take turns.
+	merged bool
+
+	known     knownObjects
+	omissions omissions
+	ranges    rangeTotal
+	recent    recentRequests
 }
 
-func newAssembly(ctx context.Context, opts *Options) *assembly {
-	return &assembly{ctx: ctx, opts: opts, knownSizes: map[string]int64{}}
-}
+func (l *loader) newAssembly() *assembly { return &assembly{loader: l} }
 
 func (a *assembly) start(columns packed.Columns) {
 	if a.builder != nil {
@@ -106,7 +126,7 @@ func (a *assembly) start(columns packed.Columns) {
 		columns &^= packed.Sizes
 	}
 	draft, _ := a.opts.budgets()
-	a.builder = packed.NewBuilder(columns, draft)
+	a.builder, a.stored = packed.NewBuilder(columns, draft), columns
 }
 
 func (a *assembly) abandon() {
@@ -125,7 +145,15 @@ func (a *assembly) finish(info packed.Info) (*packed.Trace, error) {
 		}
 	}
 	t.Info = info
-	slices.SortStableFunc(t.Info.Skipped, func(a, b packed.Skip) int { return cmp.Compare(b.Count, a.Count) })
+	slices.SortStableFunc(t.Info.Skipped, func(a, b packed.Skip) int {
+		return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(a.FirstLine, b.FirstLine))
+	})
+	t.Info.Warnings, a.warnings = append(a.warnings, t.Info.Warnings...), nil
+	for _, doubt := range []string{a.omissions.doubt(t), a.ranges.doubt(t)} {
+		if doubt != "" {
+			t.Info.Warnings = append(t.Info.Warnings, label(info.Name)+": "+doubt)
+		}
+	}
 	if a.full {
 		t.Info.Notes = append(t.Info.Notes, "read up to the limit of "+units.Counted(a.gets, "request"))
 	}
@@ -137,36 +165,33 @@ func (a *assembly) finish(info packed.Info) (*packed.Trace, error) {
 
 func (a *assembly) newSink(name string) *sink {
 	clock, _ := fieldvalue.NewClock(a.opts.TimeFormat) // Validate has checked it.
-	return &sink{assembly: a, info: packed.Info{Name: name}, unit: "line", clock: clock}
+	return &sink{assembly: a, info: packed.Info{Name: name}, unit: "line", clock: fileClock{Clock: clock}}
 }
 
-func (a *assembly) open(path string) (*textfile.File, error) {
-	switch {
-	case path != "-":
-		return textfile.Open(a.ctx, path)
-	case a.opts.Stdin == nil:
-		return textfile.OpenStream(a.ctx, os.Stdin)
-	}
-	return textfile.OpenStream(a.ctx, a.opts.Stdin)
-}
-
-// read passes a file through its format into the sink. Its errors name the file.
-func (s *sink) read(path string) (err error) {
-	defer func() {
-		if err != nil {
-			err = fmt.Errorf("%s: %w", label(s.info.Name), err)
+// read passes a file through its format into the sink. Of an archive it reads
+// nothing, and returns the members. Its errors name the file.
+func (s *sink) read(from source) (members []source, err error) {
+	file, err := from.open(s.ctx)
+	if err == nil {
+		defer file.Close()
+		if file.IsArchive() {
+			return s.members(from, file)
 		}
-	}()
-	file, err := s.open(path)
-	if err != nil {
-		return err
+		err = s.readFile(file)
 	}
-	defer file.Close()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", label(s.info.Name), err)
+	}
+	return nil, nil
+}
+
+func (s *sink) readFile(file *textfile.File) (err error) {
 	in := &input{File: file, name: s.info.Name, opts: s.opts}
 	if s.format, err = in.chooseFormat(); err != nil {
 		return err
 	}
-	s.info.Format, s.info.Compression = s.format.name, file.Compression
+	s.info.Format, s.info.Compression, s.isLog = s.format.name, file.Compression, s.format.log
+	s.noteWrapping(in)
 	// Damage that lies past the limit, or past a bad row, is not what stopped the load.
 	if err := s.format.read(in, s); err != nil && (s.builder == nil || !s.stopped()) {
 		return err
@@ -195,11 +220,14 @@ func doubts(t *packed.Trace) []string {
 	var found []string
 	s := t.Summary
 	if s.Resized > s.Gets/100 {
-		found = append(found, fmt.Sprintf("size changes turn %s of %s (%s) into misses; if the objects do not really change, as when logged sizes include headers, give --resize ignore",
+		found = append(found, fmt.Sprintf("size changes turn %s of %s (%s) into misses; if the objects do not really change, as when logged sizes include headers, give --resize ignore, and if downloads were cut short, --resize largest",
 			units.Count(s.Resized), units.Counted(s.Gets, "request"), units.Percent(float64(s.Resized)/float64(s.Gets))))
 	}
 	if t.Columns.Has(packed.TTLs) && !t.Columns.Has(packed.Times) {
-		found = append(found, "the trace has TTLs but no times, so nothing expires; add a time column, or give --arrival")
+		found = append(found, "the trace has TTLs but no times, so nothing expires; add a time column, give --arrival, or replay it without them with --ignore-ttl")
+	}
+	if t.Columns.Has(packed.Sizes) && s.Footprint == 0 {
+		found = append(found, "every size is 0, so any cache holds everything; name the right column with --columns, or count objects with --unit-size")
 	}
 	// Fewer rows than this are somebody's experiment.
 	const enough = 10

@@ -2,7 +2,9 @@ package tracereader
 
 import (
 	"errors"
-	"slices"
+
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
+	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
 // Meta's key-value traces, which come with CacheLib, name their columns in a
@@ -13,22 +15,25 @@ func init() {
 }
 
 func recogniseMeta(in *input) bool {
-	l := layoutFromHeader(in.shape())
-	return l.has(roleKey) && l.has(roleOp) && l.has(roleSize) && l.has(roleCount)
+	l := vocabulary.Choose(sampleOf(in.shape()))
+	return isStoreLayout(&l) && l.Has(vocabulary.Count)
+}
+
+func isStoreLayout(l *vocabulary.Layout) bool {
+	return l.Has(vocabulary.Key) && l.Has(vocabulary.Op) && l.Has(vocabulary.Size)
 }
 
 func readMeta(in *input, out *sink) error {
 	shape := in.shape()
-	l := layoutFromHeader(shape)
+	l := vocabulary.Choose(sampleOf(shape))
 	if shape.Header == nil {
 		// This is the order that CacheLib assumes without a header.
-		roles := []role{roleKey, roleOp, roleSize, roleCount, roleKeySize, roleTTL}
+		roles := []vocabulary.Role{vocabulary.Key, vocabulary.Op, vocabulary.Size, vocabulary.Count, vocabulary.KeySize, vocabulary.TTL}
 		shape = in.fixedShape(',', min(max(shape.Width, 3), len(roles)))
-		l = layoutOf(roles[:shape.Width]...)
+		l = vocabulary.Of(roles[:shape.Width]...)
 	}
-	if slices.ContainsFunc([]role{roleKey, roleOp, roleSize}, func(r role) bool { return !l.has(r) }) {
+	if !isStoreLayout(&l) {
 		return errors.New("a Meta trace has the columns key, op and size, which the header lacks; leave out --format")
 	}
-	l.stored = true
-	return readRows(in, out, shape, l)
+	return readRows(in, out, shape, l, func(p *plan) { p.stored, p.columns = true, p.columns|packed.Ops })
 }

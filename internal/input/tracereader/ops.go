@@ -1,109 +1,91 @@
 package tracereader
 
 import (
-	"bytes"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
-
-// opNamed holds the operations that mean the same in every trace, in lower case.
-var opNamed = map[string]packed.Op{
-	"get": packed.Get, "gets": packed.Get, "get_lease": packed.Get, "read": packed.Get, "r": packed.Get,
-	"set": packed.Set, "add": packed.Set, "replace": packed.Set, "cas": packed.Set, "append": packed.Set, "prepend": packed.Set,
-	"incr": packed.Set, "decr": packed.Set, "set_lease": packed.Set, "put": packed.Set, "insert": packed.Set, "update": packed.Set,
-	"delete": packed.Delete, "del": packed.Delete, "remove": packed.Delete,
-	"miss": packed.Miss,
-}
 
 // scsiTransfers are the codes, in hexadecimal, of READ and WRITE in their four lengths.
 var scsiTransfers = []string{"8", "08", "28", "a8", "88", "a", "0a", "2a", "aa", "8a"}
 
-func isWrite(name string) bool { return name == "write" || name == "w" }
+// errOtherOp is for an object store's operations that move no object, such as HEAD.
+var errOtherOp = errors.New("no get, set or delete")
 
-func isOpName(text string) bool {
-	_, known := opNamed[strings.ToLower(text)]
-	return known || isWrite(strings.ToLower(text))
-}
-
-// An opReader reads a column of operations.
-type opReader struct {
-	out *sink
-	// disk says that keys are disk addresses.
-	disk bool
-	// write is what "write" means: a get in a block trace, a set beside gets.
-	write packed.Op
-	// seen holds each spelling met so far. There are few, so a scan beats a map.
-	seen []spelledOp
-}
-
+// A spelledOp is an operation as a file has it. A file has few, so a scan beats a map.
 type spelledOp struct {
 	text string
 	op   packed.Op
+	err  error
 }
 
 const mostSpellings = 64
 
-func newOpReader(out *sink, disk bool, sample []string) *opReader {
-	r := &opReader{out: out, disk: disk, write: packed.Get}
-	if !disk && slices.ContainsFunc(sample, func(text string) bool { return strings.EqualFold(text, "get") }) {
-		r.write = packed.Set
-	}
-	return r
-}
-
-func (r *opReader) read(text []byte) (packed.Op, error) {
-	for i := range r.seen {
-		if r.seen[i].text == string(text) {
-			return r.seen[i].op, nil
+func (j *judge) op(text []byte, b *batch) (packed.Op, error) {
+	for i := range j.ops {
+		if known := &j.ops[i]; known.text == string(text) {
+			return known.op, known.err
 		}
 	}
-	op, err := r.learn(text)
-	if err == nil && len(r.seen) < mostSpellings {
-		r.seen = append(r.seen, spelledOp{string(text), op})
+	op, err := j.learnOp(string(text), b)
+	if len(j.ops) < mostSpellings {
+		j.ops = append(j.ops, spelledOp{string(text), op, err})
 	}
 	return op, err
 }
 
-func (r *opReader) learn(text []byte) (packed.Op, error) {
-	name := string(bytes.ToLower(text))
-	op, known := opNamed[name]
-	switch {
+func (p *plan) learnOp(text string, b *batch) (packed.Op, error) {
+	name := strings.ToLower(text)
+	op, known := vocabulary.OpNamed(name)
+	switch isWrite := vocabulary.IsWrite(name); {
 	case known:
 		return op, nil
-	case name == "":
-		r.out.warn("rows without an operation were counted as gets; if they are not, fill it in")
+	case name == "" && p.kind == vocabulary.Records:
 		return packed.Get, nil
-	case isWrite(name) && r.disk:
-		r.out.note("reads and writes are both gets, as is usual for block traces")
-	case isWrite(name) && r.write == packed.Get:
-		r.out.warn("writes were counted as gets, as is usual for block traces; if they store objects, spell them set")
-	case isWrite(name):
-		r.out.note("writes are sets")
-	case r.disk && slices.Contains(scsiTransfers, strings.TrimPrefix(name, "0x")):
-		r.out.warn("assumed that the op column holds the SCSI codes of reads and writes, which are all gets; to ignore the column, name the others with --columns")
+	case name == "":
+		b.warn("rows without an operation were counted as gets; if they are not, fill it in")
+		return packed.Get, nil
+	case strings.HasPrefix(name, "rest."):
+		return 0, errOtherOp
+	case isWrite && p.isDisk():
+		b.note("reads and writes are both gets, as is usual for block traces")
+	case isWrite && p.write == packed.Get:
+		b.warn("writes were counted as gets, as is usual for block traces; if they store objects, spell them set")
+	case isWrite:
+		b.note("writes are sets")
+	case p.isDisk() && slices.Contains(scsiTransfers, strings.TrimPrefix(name, "0x")):
+		b.warn("assumed that the op column holds the SCSI codes of reads and writes, which are all gets; to ignore the column, name the others with --columns")
 	default:
-		return 0, fmt.Errorf("%s is not get, set, delete or another known operation", fieldvalue.Quote(text))
+		return 0, fmt.Errorf("%s is not get, set, delete or another known operation", fieldvalue.Quote([]byte(text)))
 	}
-	return r.write, nil
+	return p.write, nil
 }
 
-// check fails if most of a column's first values are unknown, which no --skip-bad should hide.
-func (r *opReader) check(sample []string) error {
-	var first error
-	unknown := 0
-	for _, text := range sample {
-		if _, err := r.read([]byte(text)); err != nil {
-			if unknown++; first == nil {
-				first = err
-			}
+// learnOps settles what a write is. It fails if most of the first operations are unknown, which no --skip-bad should hide.
+func (p *plan) learnOps(sample *vocabulary.Sample) error {
+	values := sample.Values(p.At(vocabulary.Op))
+	if !p.isDisk() && slices.ContainsFunc(values, func(text string) bool { return strings.EqualFold(text, "get") }) {
+		p.write = packed.Set
+	}
+	var unknown []error
+	for _, text := range values {
+		if _, err := p.learnOp(text, new(batch)); err != nil && !errors.Is(err, errOtherOp) {
+			unknown = append(unknown, err)
 		}
 	}
-	if 2*unknown > len(sample) && unknown > 1 {
-		return first
+	if 2*len(unknown) <= len(values) || len(unknown) == 1 {
+		return nil
 	}
-	return nil
+	without := p.Layout
+	without.Drop(vocabulary.Op)
+	columns := without.Spelled()
+	if p.kind == vocabulary.Table {
+		columns = without.Numbered()
+	}
+	return fmt.Errorf("in the column of operations, %w; to count every row as a get, give --columns %s", unknown[0], columns)
 }

@@ -29,12 +29,12 @@ func TestOptionsActAlikeOnTextAndNativeTraces(t *testing.T) {
 	const text = "time,key,size,op,ttl\n0,/a?1,0,delete,\n1,/a?1,10,set,5\n2,/a?2,10,get,\n3,/a?1,12,get,\n"
 	objects := saved(t, "url_size.csv", "url,size,fetch_ms\n/a?1,99,7\n/a?2,99,\n")
 	for _, r := range []reading{
-		{name: "none", want: "delete /a?1 0 @0s | set /a?1 10 @1s ttl=5s | /a?2 10 @2s | /a?1 12 @3s", warning: "--resize ignore"},
+		{name: "none", want: "delete /a?1 0 @0s | set /a?1 10 @1s ttl=5s | /a?2 10 @2s | /a?1 12 @3s ttl=5s", warning: "--resize ignore"},
 		{name: "limit", opts: Options{Limit: 1}, want: "delete /a?1 0 @0s | set /a?1 10 @1s ttl=5s | /a?2 10 @2s"},
-		{name: "unit size", opts: Options{UnitSize: true}, want: "delete /a?1 @0s | set /a?1 @1s ttl=5s | /a?2 @2s | /a?1 @3s"},
-		{name: "resize", opts: Options{IgnoreResize: true, StripQuery: true}, want: "delete /a 0 @0s | set /a 10 @1s ttl=5s | /a 10 @2s | /a 10 @3s"},
-		{name: "ttl", opts: Options{TTL: time.Minute, UnitSize: true, Memory: 1}, want: "delete /a?1 @0s ttl=1m0s | set /a?1 @1s ttl=5s | /a?2 @2s ttl=1m0s | /a?1 @3s ttl=1m0s"},
-		{name: "catalog", opts: Options{Catalog: objects, IgnoreResize: true}, want: "delete /a?1 0 @0s | set /a?1 10 @1s ttl=5s | /a?2 10 @2s | /a?1 10 @3s fetch=7ms"},
+		{name: "unit size", opts: Options{UnitSize: true}, want: "delete /a?1 @0s | set /a?1 @1s ttl=5s | /a?2 @2s | /a?1 @3s ttl=5s"},
+		{name: "resize", opts: Options{IgnoreResize: true, StripQuery: true}, want: "delete /a 0 @0s | set /a 10 @1s ttl=5s | /a 10 @2s ttl=5s | /a 10 @3s ttl=5s"},
+		{name: "ttl", opts: Options{TTL: time.Minute, UnitSize: true, Memory: 1}, want: "delete /a?1 @0s ttl=1m0s | set /a?1 @1s ttl=5s | /a?2 @2s ttl=1m0s | /a?1 @3s ttl=5s"},
+		{name: "catalog", opts: Options{Catalog: objects, IgnoreResize: true}, want: "delete /a?1 0 @0s | set /a?1 10 @1s ttl=5s | /a?2 10 @2s | /a?1 10 @3s ttl=5s fetch=7ms"},
 		{name: "arrival", opts: Options{Arrival: time.Hour, Limit: 1, UnitSize: true}, want: "delete /a?1 @0s | set /a?1 @1s ttl=5s | /a?2 @2s", warning: "--arrival was not used"},
 	} {
 		t.Run(r.name, func(t *testing.T) {

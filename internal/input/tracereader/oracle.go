@@ -51,9 +51,12 @@ func recogniseOracle(in *input) bool {
 func readOracle(in *input, out *sink) error {
 	out.begin(packed.Sizes | packed.Times)
 	out.note("key: the id; times in seconds; every record is a get")
+	var empty int64
+	defer func() { out.doubtEmpty(empty) }()
 	return eachBatch(in, out, oracleLen, func(records []byte) {
 		if builder := out.direct(); builder != nil {
-			count := appendOracle(builder.Open(false), records)
+			count, withoutSize := appendOracle(builder.Open(false), records)
+			empty += withoutSize
 			records, out.at, out.err = records[count*oracleLen:], out.at+int64(count), builder.Err()
 		}
 		for ; len(records) >= oracleLen && !out.stopped(); records = records[oracleLen:] {
@@ -63,6 +66,9 @@ func readOracle(in *input, out *sink) error {
 				continue
 			}
 			id, size, time := oracleFields(records)
+			if size == 0 {
+				empty++
+			}
 			out.addNumber(id, packed.Request{Time: time, Size: size})
 		}
 	})
@@ -72,8 +78,8 @@ func oracleFields(record []byte) (id uint64, size, time int64) {
 	return littleEndian.Uint64(record[4:]), int64(littleEndian.Uint32(record[12:])), int64(littleEndian.Uint32(record)) * 1e9
 }
 
-// appendOracle takes records up to the first unsound one, and returns how many.
-func appendOracle(to *packed.Batch, records []byte) (count int) {
+// appendOracle takes records up to the first unsound one, and returns how many, and how many of those have size 0.
+func appendOracle(to *packed.Batch, records []byte) (count int, empty int64) {
 	had, most := len(to.Numbers), len(records)/oracleLen
 	to.Numbers, to.Sizes, to.Times = slices.Grow(to.Numbers, most), slices.Grow(to.Sizes, most), slices.Grow(to.Times, most)
 	ids, sizes, times := to.Numbers[had:had+most], to.Sizes[had:had+most], to.Times[had:had+most]
@@ -82,8 +88,11 @@ func appendOracle(to *packed.Batch, records []byte) (count int) {
 		if !isNextUse(littleEndian.Uint64(record[16:])) {
 			break
 		}
-		ids[count], sizes[count], times[count] = oracleFields(record)
+		id, size, time := oracleFields(record)
+		if ids[count], sizes[count], times[count] = id, size, time; size == 0 {
+			empty++
+		}
 	}
 	to.Numbers, to.Sizes, to.Times = to.Numbers[:had+count], to.Sizes[:had+count], to.Times[:had+count]
-	return count
+	return count, empty
 }

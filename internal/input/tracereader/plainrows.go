@@ -1,65 +1,97 @@
 package tracereader
 
 import (
+	"bytes"
+
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 	"github.com/hitcurve/hitcurve/internal/input/table"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
-// A plainReader takes rows straight to the builder. It knows only the commonest
-// table: a key, and perhaps a size in bytes and a time.
-type plainReader struct {
-	out             *sink
-	key, size, time int // columns, or -1
-	*runningTotal
+// A plainParser splits and judges in one loop. It knows only the commonest table:
+// a key, and perhaps a size in bytes and a time, without quotes or padding.
+type plainParser struct {
+	*plan
+	shape table.Shape
+	clock fieldvalue.Clock
 }
 
-// plain returns a quicker reader, or nil if the table or the options are not that plain.
-func (t *rowReader) plain() *plainReader {
-	if t.deliver != nil || t.has(roleOp) || t.has(roleTTL) || t.has(roleFetch) || t.has(roleCount) || t.has(roleDate) || t.has(roleSize) && t.columns[roleSize].unit != 1 {
+// plainParser returns nil, which takes no row, if the table or the options are not that plain.
+func (g *rowGrammar) plainParser() *plainParser {
+	p := g.plan
+	if p == nil || p.http || p.stored || p.wholeSizes || p.opts.BlockSize != 0 || p.opts.StripQuery || p.Has(vocabulary.Size) && p.Columns[vocabulary.Size].Unit != 1 {
 		return nil
 	}
-	return &plainReader{t.out, t.key, t.columns[roleSize].at, t.columns[roleTime].at, &t.runningTotal}
+	others := p.Layout
+	if others.Drop(p.KeyRole(), vocabulary.Size, vocabulary.Time); others.Used() != nil {
+		return nil
+	}
+	return &plainParser{plan: p, shape: g.shape}
 }
 
-// read takes the rows from the given one on, and returns the first that it leaves to the ordinary reader.
-func (p *plainReader) read(rows *table.PlainRows, row int) int {
-	builder := p.out.direct()
-	if builder == nil || p.held != nil {
-		return row
+func (p *plainParser) start() {
+	if p != nil {
+		p.clock = p.plan.clock.Copy()
 	}
-	batch, total := builder.Open(p.out.textKeys), p.total
-	for ; row < rows.Count; row++ {
-		key, size := rows.Field(row, p.key), int64(1)
-		if p.size >= 0 {
-			var ok bool
-			if size, ok = fieldvalue.Digits(rows.Field(row, p.size)); !ok || size > packed.MaxSize || size == total {
-				break
-			}
+}
+
+// parse takes the first rows of text, and returns the rest from the first that is not plain.
+func (p *plainParser) parse(text []byte, b *batch) []byte {
+	if p == nil {
+		return text
+	}
+	sizeAt, timeAt, last, delimiter := p.At(vocabulary.Size), p.At(vocabulary.Time), p.shape.Width-1, p.shape.Delimiter
+	for len(text) > 0 && len(b.lines) < fullBatch {
+		end := bytes.IndexByte(text, '\n')
+		line := text[:end]
+		if end > 0 && line[end-1] == '\r' {
+			line = line[:end-1]
 		}
-		number, isNumber := uint64(0), false
-		if !p.out.textKeys {
-			number, isNumber = numericKey(key)
-		}
-		if len(key) == 0 || isNumber == p.out.textKeys {
+		if !isPlainStart(line) || p.shape.IsHeader(line) || delimiter == table.Spaces && bytes.IndexByte(line, '\t') >= 0 {
 			break
 		}
-		if p.time >= 0 {
-			time, err := p.out.clock.Parse(rows.Field(row, p.time))
-			if err != nil {
-				break
+		var key []byte
+		r, ok := packed.Request{Size: 1}, true
+		for at := 0; at <= last && ok; at++ {
+			field := line
+			if at < last {
+				cut := bytes.IndexByte(line, delimiter)
+				if cut < 0 {
+					return text
+				}
+				field, line = line[:cut], line[cut+1:]
 			}
-			batch.Times = append(batch.Times, time)
+			if at == sizeAt {
+				r.Size, ok = fieldvalue.Digits(field)
+				ok = ok && r.Size <= packed.MaxSize
+				continue
+			}
+			if ok = len(field) > 0 && field[0] > '"' && field[len(field)-1] > ' ' && (at < last || last == 0 && delimiter == table.None || bytes.IndexByte(field, delimiter) < 0); at == p.key {
+				key = field
+			} else if at == timeAt && ok {
+				var err error
+				r.Time, err = p.clock.Parse(field)
+				ok = err == nil
+			}
 		}
-		if total += size; p.size >= 0 {
-			batch.Sizes = append(batch.Sizes, size)
+		if !ok || string(key) == "*" {
+			break
 		}
-		if isNumber {
-			batch.Numbers = append(batch.Numbers, number)
-		} else {
-			batch.Text.Add(key)
-		}
+		b.line, b.sizeSum, text = b.line+1, b.sizeSum+r.Size, text[end+1:]
+		b.add(key, &r)
 	}
-	p.total, p.out.err = total, builder.Err()
-	return row
+	return text
+}
+
+// isPlainStart rules out comments, fences, byte-order marks and the labels of totals.
+func isPlainStart(line []byte) bool {
+	if len(line) == 0 || line[0] <= '#' || line[0] == '`' || line[0] >= 0x80 {
+		return false
+	}
+	if len(line) < len("sum") {
+		return true
+	}
+	start := [3]byte{line[0] | 0x20, line[1] | 0x20, line[2] | 0x20}
+	return start != [3]byte{'t', 'o', 't'} && start != [3]byte{'s', 'u', 'm'} && start != [3]byte{'g', 'r', 'a'}
 }

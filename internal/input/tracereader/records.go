@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/hitcurve/hitcurve/internal/input/textfile"
+	"github.com/hitcurve/hitcurve/internal/units"
 )
 
 // recordsABatch keeps the buffer within the processor's second-level cache.
@@ -38,4 +39,11 @@ func isNextUse(next uint64) bool { return next+2 < 1<<44 || next == math.MaxInt6
 
 func errNextUse(next uint64) error {
 	return fmt.Errorf("next use %d is no position in a trace, so the file is damaged or in another format", int64(next))
+}
+
+// doubtEmpty warns of records of size 0 in one of libCacheSim's formats.
+func (s *sink) doubtEmpty(records int64) {
+	if records > 0 && !s.opts.UnitSize {
+		s.warn("it has %s of size 0, which hitcurve counts and libCacheSim skips, so their hit rates will differ; to compare the two, remove those", units.Counted(records, "record"))
+	}
 }

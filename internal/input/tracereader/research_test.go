@@ -37,12 +37,12 @@ func TestOracleGeneral(t *testing.T) {
 		ids += fields(8, id%7)
 	}
 	checkReadings(t, []reading{
-		{name: "whole", text: good, format: "oracleGeneral", want: want},
+		{name: "whole", text: good, format: "oracleGeneral", want: want, warning: "1 record of size 0, which hitcurve counts and libCacheSim skips"},
 		{name: "limit", text: good, opts: Options{Limit: 1}, want: "18446744073709551615 4294967295 @5s"},
 		{name: "truncated", text: good[:60], opts: Options{SkipBad: true}, err: "truncated: record 3 has 12 of its 24 bytes"},
 		{name: "less than a record", text: good[:20], file: "t.oracleGeneral.bin", err: "truncated: record 1"},
 		{name: "damaged", text: damaged, err: "record 4: next use 1152921504606846976"},
-		{name: "damaged, skipped", text: damaged, opts: Options{SkipBad: true}, want: want, warning: "1 malformed record"},
+		{name: "damaged, skipped", text: damaged[:24] + damaged[48:], file: "t.oracleGeneral", opts: Options{SkipBad: true}, want: strings.Replace(want, "7 0 @6s | ", "", 1), warning: "1 malformed record"},
 		{name: "an array of ids", text: ids, err: "no known trace format"},
 		{name: "text", text: strings.Repeat("a,1\n", 12), opts: Options{Format: "oracleGeneral"}, err: "record 1: next use"},
 		{name: "blocks", text: good, opts: Options{BlockSize: 512}, err: "--block-size needs"},
@@ -54,8 +54,11 @@ func TestLCS(t *testing.T) {
 	v3 := func(op, ttl int64) string { return fields(4, 1, 8, 7, 8, 5<<30, 1, op, 3, 99, 4, ttl, 8, -1) }
 	checkReadings(t, []reading{
 		{name: "1", text: lcsHeader(1, 1) + oracleRecord(1, 7, 50, -1), format: "lcs", want: "7 50 @1s"},
-		{name: "2", text: lcsHeader(2, 6) + v2(0) + v2(3) + v2(9) + v2(12) + v2(13) + v2(255), want: "7 50 @1s | set 7 50 @1s | delete 7 50 @1s | 7 50 @1s | 7 50 @1s | 7 50 @1s"},
-		{name: "3", text: lcsHeader(3, 2) + v3(4, 60) + v3(1, 0), want: "set 7 5368709120 @1s ttl=1m0s | 7 5368709120 @1s"},
+		{name: "2", text: lcsHeader(2, 6) + v2(0) + v2(3) + v2(9) + v2(12) + v2(13) + v2(255), want: "7 50 @1s | set 7 50 @1s | delete 7 50 @1s | 7 50 @1s | set 7 50 @1s | 7 50 @1s"},
+		{name: "a disk's writes", text: lcsHeader(3, 2) + v3(13, 0) + v3(12, 0), want: "7 5368709120 @1s | 7 5368709120 @1s"},
+		{name: "writes with TTLs", text: lcsHeader(3, 2) + v3(13, 9) + v3(12, 9), want: "set 7 5368709120 @1s ttl=9s | 7 5368709120 @1s ttl=9s"},
+		{name: "writes of no whole sectors", text: lcsHeader(2, 2) + v2(13) + v2(12), want: "set 7 50 @1s | 7 50 @1s"},
+		{name: "3", text: lcsHeader(3, 2) + v3(4, 60) + v3(1, 0), want: "set 7 5368709120 @1s ttl=1m0s | 7 5368709120 @1s ttl=1m0s"},
 		{name: "5", text: lcsHeader(5, 2) + strings.Repeat(v3(1, 0)+"features", 2), want: "7 5368709120 @1s | 7 5368709120 @1s"},
 		{name: "9", text: lcsHeader(9, 0), err: "version 9"},
 		{name: "unknown operation", text: lcsHeader(2, 1) + v2(77), err: "record 1: operation 77"},
@@ -79,10 +82,10 @@ func TestResearchTables(t *testing.T) {
 		{name: "webcachesim by flag", text: "9 1 120\n2 2 64\n", opts: Options{Format: "WebCacheSim"}, want: "1 120 @9s | 2 64 @2s"},
 
 		{name: "twitter", format: "twitter", text: "0,k,3,0,1,get,0\n1,k,3,10,1,set,60\n2,k,3,10,2,gets,0\n3,k,3,0,1,delete,0\n4,k,3,0,1,get,0\n",
-			want: "miss k 0 @0s | set k 13 @1s ttl=1m0s | k 13 @2s | delete k 0 @3s | k 13 @4s"},
+			want: "miss k 0 @0s | set k 13 @1s ttl=1m0s | k 13 @2s ttl=1m0s | delete k 0 @3s | k 13 @4s ttl=1m0s"},
 
 		{name: "meta", format: "meta", text: "op_time,key,key_size,op,op_count,size,cache_hits,ttl\n1,k,3,GET,2,0,0,0\n2,k,3,SET_LEASE,1,10,0,9\n3,k,3,GET_LEASE,2,0,0,0\n",
-			want: "miss k 0 @1s | miss k 0 @1s | set k 13 @2s ttl=9s | k 13 @3s | k 13 @3s"},
+			want: "miss k 0 @1s | miss k 0 @1s | set k 13 @2s ttl=9s | k 13 @3s ttl=9s | k 13 @3s ttl=9s"},
 		{name: "meta, first release", format: "meta", text: "key,op,size,op_count,key_size\n5,GET,10,2,3\n", want: "5 13 | 5 13"},
 		{name: "meta, no header", text: "5,GET,10,2,3\n", opts: Options{Format: "meta"}, want: "5 13 | 5 13"},
 		{name: "meta, huge count", text: "key,op,size,op_count\n5,GET,10,4000000000\n", err: "line 2: 4000000000 requests (op_count)"},

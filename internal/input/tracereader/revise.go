@@ -23,7 +23,7 @@ type edit func(b *packed.Block) error
 
 // budgets divides Memory between the trace as read and its revision, which exist together.
 func (o *Options) budgets() (draft, revised int64) {
-	if o.Memory == 0 || !o.IgnoreResize && o.TTL == 0 && o.Arrival == 0 && o.Catalog == "" {
+	if o.Memory == 0 || !o.IgnoreResize && !o.LargestSize && !o.IgnoreTTL && o.WarmupTrace == "" && o.TTL == 0 && o.Arrival == 0 && o.Catalog == "" {
 		return o.Memory, o.Memory
 	}
 	return o.Memory/2 + 1, o.Memory/2 + 1
@@ -47,12 +47,16 @@ func (r *revision) warn(format string, args ...any) {
 }
 
 // revise applies the options that reading has not. It returns t itself if they change nothing.
-func revise(ctx context.Context, opts *Options, t *packed.Trace, objects *catalog.Catalog) (*packed.Trace, error) {
-	r := &revision{opts: opts, draft: t, info: t.Info, columns: t.Columns}
-	if err := r.checkOrder(); err != nil {
+func (l *loader) revise(t *packed.Trace, objects *catalog.Catalog) (*packed.Trace, error) {
+	r := &revision{opts: l.opts, draft: t, info: t.Info, columns: t.Columns}
+	if !l.hasStray {
+		if err := r.checkOrder(); err != nil {
+			return nil, err
+		}
+	}
+	if err := cmp.Or(r.planSizes(), r.planRefills()); err != nil {
 		return nil, err
 	}
-	r.planSizes()
 	if objects != nil {
 		r.planCatalog(objects)
 	}
@@ -61,7 +65,7 @@ func revise(ctx context.Context, opts *Options, t *packed.Trace, objects *catalo
 	}
 	if len(r.edits) > 0 || r.columns != t.Columns {
 		var err error
-		if t, err = r.apply(ctx); err != nil {
+		if t, err = r.apply(l.ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -71,6 +75,9 @@ func revise(ctx context.Context, opts *Options, t *packed.Trace, objects *catalo
 
 func (r *revision) apply(ctx context.Context) (*packed.Trace, error) {
 	_, budget := r.opts.budgets()
+	if budget == r.opts.Memory && budget != 0 { // No option foretold this revision, so it has what the draft left.
+		budget = max(1, budget-r.draft.Memory())
+	}
 	writer := packed.NewWriter(r.columns, budget)
 	var block packed.Block
 	blocks := r.draft.Scan(packed.AllColumns)
@@ -97,26 +104,79 @@ func (r *revision) apply(ctx context.Context) (*packed.Trace, error) {
 // holdsObject reports whether the operation's size is that of an object.
 func holdsObject(op packed.Op) bool { return op == packed.Get || op == packed.Set }
 
-func (r *revision) planSizes() {
+func (r *revision) planSizes() error {
 	if r.opts.UnitSize {
 		r.columns &^= packed.Sizes
 		r.note("every object has size 1")
-		return
+		return nil
 	}
-	if !r.opts.IgnoreResize || r.draft.Summary.StableSizes {
-		return
+	if !r.opts.IgnoreResize && !r.opts.LargestSize || r.draft.Summary.StableSizes {
+		return nil
 	}
-	r.note("each key keeps its first size")
-	firstPlusOne := make([]int64, r.draft.Keys.Len())
+	sizePlusOne := make([]int64, r.draft.Keys.Len())
 	r.edits = append(r.edits, func(b *packed.Block) error {
 		for i, id := range b.IDs {
 			if holdsObject(b.Ops[i]) {
-				firstPlusOne[id] = cmp.Or(firstPlusOne[id], b.Sizes[i]+1)
-				b.Sizes[i] = firstPlusOne[id] - 1
+				sizePlusOne[id] = cmp.Or(sizePlusOne[id], b.Sizes[i]+1)
+				b.Sizes[i] = sizePlusOne[id] - 1
 			}
 		}
 		return nil
 	})
+	if r.opts.IgnoreResize {
+		r.note("each key keeps its first size")
+		return nil
+	}
+	r.note("each key has its largest size")
+	blocks := r.draft.Scan(packed.Sizes | packed.Ops)
+	for blocks.Next() {
+		for i, id := range blocks.IDs {
+			if len(blocks.Ops) == 0 || holdsObject(blocks.Ops[i]) {
+				sizePlusOne[id] = max(sizePlusOne[id], blocks.Sizes[i]+1)
+			}
+		}
+	}
+	return blocks.Err()
+}
+
+// planRefills gives a get without a TTL that of the key's last set. Stores log a
+// TTL only with a write, and the application that refills a key writes it as before.
+func (r *revision) planRefills() error {
+	if r.opts.IgnoreTTL && r.columns.Has(packed.TTLs) {
+		r.columns &^= packed.TTLs
+		r.note("the trace's TTLs are ignored")
+		r.edits = append(r.edits, func(b *packed.Block) error {
+			clear(b.TTLs)
+			return nil
+		})
+	}
+	if !r.columns.Has(packed.TTLs) || r.draft.Summary.Sets == 0 {
+		return nil
+	}
+	ttls := make([]int64, r.draft.Keys.Len())
+	refill := func(b *packed.Block) (changed bool) {
+		for i, id := range b.IDs {
+			if b.Ops[i] == packed.Set {
+				ttls[id] = b.TTLs[i]
+			} else if b.Ops[i] == packed.Get && b.TTLs[i] == 0 && ttls[id] != 0 {
+				b.TTLs[i], changed = ttls[id], true
+			}
+		}
+		return changed
+	}
+	blocks := r.draft.Scan(packed.Ops | packed.TTLs)
+	for blocks.Next() {
+		if refill(&blocks.Block) {
+			clear(ttls)
+			r.note("a get without a TTL has that of the key's last set")
+			r.edits = append(r.edits, func(b *packed.Block) error {
+				refill(b)
+				return nil
+			})
+			break
+		}
+	}
+	return blocks.Err()
 }
 
 func (r *revision) planTimes() error {

@@ -1,205 +1,136 @@
 package tracereader
 
 import (
-	"errors"
-	"fmt"
+	"strings"
 
-	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 	"github.com/hitcurve/hitcurve/internal/input/table"
 	"github.com/hitcurve/hitcurve/internal/input/textfile"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
-// eachRow is eachLine for a table. If plain is not nil, it takes the rows that it can.
-func (s *sink) eachRow(in *input, shape table.Shape, ragged bool, plain *plainReader, read func(fields [][]byte) error) error {
+// A rowGrammar says what to make of a table's rows.
+type rowGrammar struct {
+	shape   table.Shape
+	columns packed.Columns
+	// newReader returns functions for one goroutine. Start, which may be nil, comes before each run of rows.
+	newReader func() (start func(), read func(fields [][]byte, b *batch) error)
+	// plan is nil if the rows do not go to judges.
+	plan *plan
+}
+
+func sampleOf(shape table.Shape) *vocabulary.Sample {
+	return &vocabulary.Sample{Kind: vocabulary.Table, Names: shape.Header, Width: shape.Width, Rows: shape.Rows}
+}
+
+// readRows reads a table whose columns have roles.
+func readRows(in *input, out *sink, shape table.Shape, l vocabulary.Layout, adjust func(*plan)) error {
+	p, err := out.newPlan(sampleOf(shape), l, shape.Delimiter)
+	if err != nil {
+		return err
+	}
+	if adjust != nil {
+		adjust(p)
+	}
+	if shape.Delimiter != table.None {
+		out.note("fields are separated by %s", table.DelimiterName(shape.Delimiter))
+	}
+	out.note("columns: %s", l.Spelled())
+	var ignored []string
+	for at, name := range shape.Header {
+		if l.RoleAt(at) == vocabulary.Ignored && name != "" {
+			ignored = append(ignored, name)
+		}
+	}
+	if ignored != nil {
+		out.note("ignored columns: %s", strings.Join(ignored, ", "))
+	}
+	p.describe(out)
+	return out.eachRow(in, p.rowGrammar(shape))
+}
+
+func (p *plan) rowGrammar(shape table.Shape) *rowGrammar {
+	return &rowGrammar{shape: shape, columns: p.columns, plan: p, newReader: func() (func(), func([][]byte, *batch) error) {
+		j := p.newJudge()
+		return j.forget, j.row
+	}}
+}
+
+func (g *rowGrammar) mayTotal() bool { return g.plan != nil && g.plan.Has(vocabulary.Size) }
+
+func (g *rowGrammar) newParser() func(text []byte, b *batch) []byte {
+	rows, plain, mayTotal := table.NewRowSplitter(g.shape), g.plainParser(), g.mayTotal()
+	start, read := g.newReader()
+	return func(text []byte, b *batch) []byte {
+		if start != nil {
+			start()
+		}
+		for plain.start(); !b.isFull(); {
+			if text = plain.parse(text, b); len(text) == 0 || b.isFull() {
+				break
+			}
+			line, rest := textfile.CutLine(text)
+			fields := rows.Row(line)
+			if len(line) > 0 && (fields == nil || mayTotal && table.IsTotal(fields)) {
+				break
+			}
+			if b.line, text = b.line+1, rest; fields == nil {
+				continue
+			}
+			if err := read(fields, b); err != nil {
+				b.bad(err)
+			}
+		}
+		return text
+	}
+}
+
+// eachRow reads a table. The rows that need care go through a table.Reader, on this goroutine.
+func (s *sink) eachRow(in *input, g *rowGrammar) error {
+	s.begin(g.columns)
 	lines := in.Lines()
+	rows, plainRows := s.newRowReader(lines, g.shape), &grammar{g.columns, g.newParser}
+	_, read := g.newReader()
+	var b batch
+	careful := func() *grammar {
+		for more := true; more && !s.stopped() && rows.Next(); more = rows.Behind() {
+			b.reset(g.columns)
+			b.line = 1
+			err := rows.Bad
+			if err == nil {
+				err = read(rows.Fields, &b)
+			}
+			if rows.Bad == nil && g.mayTotal() && s.takeTotal(g.plan, rows, &b, err) {
+				continue
+			}
+			if err != nil {
+				b.bad(err)
+			}
+			s.commit(&b, rows.Line-1)
+		}
+		return plainRows
+	}
+	if rows.Behind() {
+		careful()
+	}
+	s.eachRun(lines, plainRows, careful)
+	s.dropHeld()
+	return s.finishRows(rows, lines)
+}
+
+func (s *sink) newRowReader(lines *textfile.Lines, shape table.Shape) *table.Reader {
 	rows := table.NewReader(lines, shape)
-	rows.Ragged = ragged
 	rows.Skipped = func(reason string) {
 		s.at = rows.Line
 		s.skip(reason)
 	}
-	var batch table.PlainRows
-	for !s.stopped() {
-		if rows.NextPlain(&batch) {
-			s.readBatch(&batch, plain, read)
-			continue
-		}
-		if !rows.Next() {
-			break
-		}
-		s.at = rows.Line
-		if rows.Bad != nil {
-			s.bad(rows.Bad)
-		} else if err := read(rows.Fields); err != nil {
-			s.bad(err)
-		}
-	}
+	return rows
+}
+
+func (s *sink) finishRows(rows *table.Reader, lines *textfile.Lines) error {
 	if s.noteEncoding(lines); lines.Encoding == textfile.Legacy {
 		s.warn("the text is not UTF-8 and was read as %s; no count depends on that, but if keys look wrong, save the file as UTF-8", lines.Encoding)
 	}
-	for _, doubt := range rows.Doubts() {
-		s.warn("%s", doubt)
-	}
+	s.warnOfAll(rows.Doubts())
 	return lines.Err()
-}
-
-func (s *sink) readBatch(batch *table.PlainRows, plain *plainReader, read func(fields [][]byte) error) {
-	for row := 0; row < batch.Count && !s.stopped(); row++ {
-		if plain != nil {
-			row = plain.read(batch, row)
-		}
-		if s.at = batch.FirstLine + int64(min(row, batch.Count-1)); row == batch.Count {
-			return
-		}
-		if err := read(batch.Fields(row)); err != nil {
-			s.bad(err)
-		}
-	}
-}
-
-// A rowReader turns a table's rows into requests.
-type rowReader struct {
-	layout
-	out   *sink
-	style fieldvalue.Style
-	ops   *opReader
-	// key is the place of the key, in whichever role.
-	key int
-	// deliver passes on a row whose usual columns have been read.
-	deliver func(fields [][]byte, r packed.Request) error
-	// requestLines says that keys are spelled "GET /a HTTP/1.1".
-	requestLines bool
-
-	log     accessLog
-	scratch []byte
-	runningTotal
-}
-
-// readRows reads a table whose columns have roles.
-func readRows(in *input, out *sink, shape table.Shape, l layout) error {
-	t := &rowReader{layout: l, out: out, key: l.columns[l.keyRole()].at, log: accessLog{out: out}}
-	t.stored = t.stored || t.has(roleKeySize)
-	if err := t.prepare(shape); err != nil {
-		return err
-	}
-	if err := t.chooseDelivery(); err != nil {
-		return err
-	}
-	t.describe(shape)
-	var columns packed.Columns
-	for r, column := range map[role]packed.Columns{roleSize: packed.Sizes, roleTime: packed.Times, roleOp: packed.Ops, roleTTL: packed.TTLs, roleFetch: packed.Fetches} {
-		if t.has(r) {
-			columns |= column
-		}
-	}
-	if t.stored {
-		columns |= packed.Ops
-	}
-	out.begin(columns)
-	err := out.eachRow(in, shape, l.ragged, t.plain(), t.read)
-	if t.held != nil {
-		t.settleHeld(true)
-	}
-	return err
-}
-
-func (t *rowReader) read(fields [][]byte) (err error) {
-	if t.held != nil {
-		if t.settleHeld(false); t.out.stopped() {
-			return nil
-		}
-	}
-	r := packed.Request{Size: 1, Fetch: packed.NoFetch}
-	if at := t.columns[roleOp].at; at >= 0 {
-		if r.Op, err = t.ops.read(fields[at]); err != nil {
-			return t.unlessTotal(fields, fmt.Errorf("op %w", err))
-		}
-	}
-	if c := &t.columns[roleSize]; c.at >= 0 {
-		var plain bool
-		if r.Size, plain = fieldvalue.Digits(fields[c.at]); !plain || c.unit != 1 {
-			if r.Size, err = t.size(fields[c.at], r.Op); err != nil {
-				return err
-			}
-		}
-	}
-	if at := t.columns[roleTime].at; at >= 0 {
-		text := fields[at]
-		if t.has(roleDate) {
-			t.scratch = append(append(append(t.scratch[:0], fields[t.columns[roleDate].at]...), ' '), text...)
-			text = t.scratch
-		}
-		if r.Time, err = t.out.clock.Parse(text); err != nil {
-			return t.unlessTotal(fields, fmt.Errorf("time %w", err))
-		}
-	}
-	if c := &t.columns[roleTTL]; c.at >= 0 && !fieldvalue.Missing(fields[c.at]) && string(fields[c.at]) != "-1" {
-		if r.TTL, err = t.style.Duration(fields[c.at], c.unit); err != nil {
-			return t.unlessTotal(fields, fmt.Errorf("TTL %w", err))
-		}
-	}
-	if c := &t.columns[roleFetch]; c.at >= 0 && !fieldvalue.Missing(fields[c.at]) {
-		if r.Fetch, err = t.style.Duration(fields[c.at], c.unit); err != nil {
-			return t.unlessTotal(fields, fmt.Errorf("fetch time %w", err))
-		}
-	}
-	if len(fields[t.key]) == 0 {
-		return t.unlessTotal(fields, errors.New("the key is empty"))
-	}
-	if r.Size == t.total && r.Size > 0 && t.isTotal(fields) {
-		t.hold(fields, r)
-		return nil
-	}
-	return t.accept(fields, r)
-}
-
-func (t *rowReader) accept(fields [][]byte, r packed.Request) error {
-	t.total += max(r.Size, 0)
-	if t.has(roleCount) {
-		return t.repeat(fields, r)
-	}
-	return t.add(fields, r)
-}
-
-func (t *rowReader) add(fields [][]byte, r packed.Request) error {
-	if t.deliver != nil {
-		return t.deliver(fields, r)
-	}
-	t.out.addText(fields[t.key], r)
-	return nil
-}
-
-// size reads any size but plain digits. One may be missing where no object is named.
-func (t *rowReader) size(text []byte, op packed.Op) (int64, error) {
-	if fieldvalue.Missing(text) {
-		if !holdsObject(op) {
-			return 0, nil
-		}
-		if op == packed.Get && t.isHTTP() && t.has(roleKey) && !t.stored {
-			return noSize, nil
-		}
-	}
-	size, err := t.style.Size(text, t.columns[roleSize].unit)
-	if err != nil {
-		return 0, fmt.Errorf("size %w", err)
-	}
-	return size, nil
-}
-
-func (t *rowReader) repeat(fields [][]byte, r packed.Request) error {
-	count, err := t.style.Count(fields[t.columns[roleCount].at])
-	if err != nil {
-		return fmt.Errorf("op_count %w", err)
-	}
-	if count == 0 {
-		t.out.skip("op_count is 0")
-	}
-	if err = t.out.expand(count, "requests (op_count)"); r.Size > packed.MaxSize {
-		count = min(count, 1) // The sink counts it as one bad row.
-	}
-	for ; count > 0 && err == nil && !t.out.stopped(); count-- {
-		err = t.add(fields, r)
-	}
-	return err
 }

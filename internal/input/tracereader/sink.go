@@ -1,39 +1,45 @@
 package tracereader
 
 import (
-	"bytes"
 	"cmp"
-	"fmt"
 
-	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
-	"github.com/hitcurve/hitcurve/internal/input/textfile"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
 // A sink takes what a format reads from one file. It applies the options and
-// keeps the account of what was left out, so that formats only parse.
+// keeps the account of what was left out, so that formats only parse. Text comes
+// in batches, through commit; binary records come one by one, through addNumber.
 //
 // Adding never fails. Once the limit is reached or something has gone wrong,
 // stopped reports true and further requests are dropped; the format should then
-// return nil. eachLine does all that for formats made of lines.
+// return nil.
 type sink struct {
 	*assembly
 	format *format
-	info   packed.Info
+	// isLog tolerates bad lines up to 1%. Otherwise the first is an error.
+	isLog bool
+	info  packed.Info
 	// columns are those that this file has.
 	columns packed.Columns
 	// turn is set when files are joined; see awaitTurn.
 	turn *turn
-	// at is the line being read. A format that does not use eachLine counts it
-	// up itself, and sets unit to what it counts, such as "record".
-	at   int64
-	unit string
-	// clock reads this file's times, in any usual spelling.
-	clock fieldvalue.Clock
+	// at is the line being read. A binary format counts it up itself, and sets
+	// unit to what it counts, such as "record".
+	at    int64
+	unit  string
+	clock fileClock
 
-	textKeys bool
-	expanded int64
-	blank    int64
+	// These are gathered from the batches.
+	sizeSum, expanded, blank int64
+	hosted, unhosted         int64
+	seen                     roleSet
+	topics                   []string
+	strays                   strayWatch
+
+	held     *heldRow
+	reversal *reversal
+	optional []bool
+
 	badLines int64
 	firstBad error
 	err      error
@@ -50,61 +56,12 @@ func (s *sink) begin(columns packed.Columns) {
 
 func (s *sink) stopped() bool { return s.err != nil || s.full }
 
-// eachLine calls read with every line that is not blank. An error from read makes that a bad line.
-func (s *sink) eachLine(in *input, read func(line []byte) error) error {
-	lines := in.Lines()
-	for !s.stopped() && lines.Next() {
-		s.at = lines.Number
-		if line := lines.Bytes(); len(line) == 0 || line[0] <= ' ' && len(bytes.TrimSpace(line)) == 0 {
-			s.blank++
-		} else if err := read(line); err != nil {
-			s.bad(err)
-		}
-	}
-	if s.noteEncoding(lines); lines.Mixed != 0 {
-		s.note("line %d is not UTF-8, unlike the text around it; keys are compared byte by byte", lines.Mixed)
-	}
-	return lines.Err()
-}
-
-func (s *sink) noteEncoding(lines *textfile.Lines) {
-	if lines.Encoding != "" {
-		s.note("encoding: %s", lines.Encoding)
-	}
-}
-
-// add appends a request. The key is copied. Set r.Fetch to packed.NoFetch if
-// Fetches were declared and this request has none.
-func (s *sink) add(key []byte, r packed.Request) {
-	if s.admit(&r) {
-		s.builder.Add(s.stripped(key), r)
-	}
-}
-
-// addNumber is add for a key that is a decimal number.
+// addNumber appends a request whose key is a number. Set r.Fetch to
+// packed.NoFetch if Fetches were declared and this request has none.
 func (s *sink) addNumber(key uint64, r packed.Request) {
 	if s.admit(&r) {
 		s.builder.AddNumber(key, r)
 	}
-}
-
-// addText is add for a key that is often a number, which is then faster.
-func (s *sink) addText(key []byte, r packed.Request) {
-	// Once one key is no number, the builder is better off without switching.
-	if !s.textKeys {
-		if n, ok := numericKey(key); ok {
-			s.addNumber(n, r)
-			return
-		}
-		s.textKeys = true
-	}
-	s.add(key, r)
-}
-
-// numericKey reads a key that is a number as Go would write it. Keys are text, so 007 is not 7.
-func numericKey(key []byte) (uint64, bool) {
-	n, ok := fieldvalue.Digits(key)
-	return uint64(n), ok && (key[0] != '0' || len(key) == 1)
 }
 
 func (s *sink) admit(r *packed.Request) bool {
@@ -117,7 +74,7 @@ func (s *sink) admit(r *packed.Request) bool {
 		return false
 	}
 	if uint64(r.Size) > packed.MaxSize {
-		s.bad(fmt.Errorf("size %d is not between 0 and 1 PiB", r.Size))
+		s.bad(errSize(r.Size))
 		return false
 	}
 	if err := s.builder.Err(); err != nil {
@@ -138,16 +95,7 @@ func (s *sink) direct() *packed.Builder {
 	return s.builder
 }
 
-func (s *sink) stripped(key []byte) []byte {
-	if s.opts.StripQuery {
-		if query := bytes.IndexByte(key, '?'); query > 0 {
-			return key[:query]
-		}
-	}
-	return key
-}
-
-// adopt takes a finished trace, in place of begin and add.
+// adopt takes a finished trace, in place of begin and commit.
 func (s *sink) adopt(t *packed.Trace) error {
 	s.info.Notes = append(s.info.Notes, t.Info.Notes...)
 	if s.turn == nil && s.opts.Limit == 0 && !s.opts.StripQuery {
@@ -156,18 +104,28 @@ func (s *sink) adopt(t *packed.Trace) error {
 	}
 	s.unit = "request"
 	s.begin(t.Columns)
+	return s.addTrace(t, 0)
+}
+
+// addTrace adds every request of a trace, later by some nanoseconds.
+func (s *sink) addTrace(t *packed.Trace, delay int64) error {
 	numbers, numbered := t.Keys.(packed.NumberKeys)
 	var key []byte
+	var b batch
+	var r packed.Request
 	blocks := t.Scan(packed.AllColumns)
 	for !s.stopped() && s.ctx.Err() == nil && blocks.Next() {
+		b.reset(s.columns)
 		for i, id := range blocks.IDs {
-			if s.at++; numbered {
-				s.addNumber(numbers[id], blocks.Request(i))
+			r = blocks.Request(i)
+			if b.line, r.Time = b.line+1, r.Time+delay; numbered {
+				b.addNumber(numbers[id], &r)
 			} else {
 				key = t.Keys.Append(key[:0], id)
-				s.add(key, blocks.Request(i))
+				b.add(s.opts.stripped(key), &r)
 			}
 		}
+		s.commit(&b, s.at)
 	}
 	return cmp.Or(blocks.Err(), s.ctx.Err())
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 	"github.com/hitcurve/hitcurve/internal/input/table"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 )
 
 // Any delimited table is a trace once its columns have roles. They come from
@@ -19,42 +20,35 @@ func init() {
 }
 
 func readTable(in *input, out *sink) error {
-	shape := in.shape()
-	chosen, _ := parseColumns(in.opts.Columns) // Validate has checked it.
-	// Free text, such as a user agent, makes lines between spaces differ in width.
-	ragged := chosen != nil && shape.Delimiter == table.Spaces && shape.Header == nil
+	shape, chosen := in.shape(), in.opts.choices()
 	switch {
-	case ragged:
-		shape = table.Ragged(in.firstLines, slices.MaxFunc(chosen, func(a, b choice) int { return a.number - b.number }).number)
+	// Free text, such as a user agent, makes lines between spaces differ in width.
+	case chosen != nil && shape.Delimiter == table.Spaces && shape.Header == nil:
+		shape = table.Ragged(in.firstLines, slices.MaxFunc(chosen, func(a, b vocabulary.Choice) int { return a.Number - b.Number }).Number)
 	case !shape.Delimited:
 		shape = table.Fixed(in.firstLines, table.None, 1)
 	case shape.Width == 0:
-		return fmt.Errorf("the format is not recognised: lines such as %s hold %s but make no table; if each line is one key give --format keys, or else name the format with --format",
+		return fmt.Errorf("the format is not recognised: lines such as %s hold %s but make no table; if it is a log, paste the server's format into --log-format, if each line is one key give --format keys, or else name the format with --format",
 			fieldvalue.Quote(in.sample[0]), table.DelimiterName(shape.Delimiter))
 	}
-	var l layout
+	var l vocabulary.Layout
 	var err error
-	switch {
-	case chosen != nil:
-		l, err = layoutFromChoices(shape, chosen)
-		l.ragged = ragged
-	case shape.Header != nil:
-		l = layoutFromHeader(shape)
-		err = reviewHeader(out, shape, &l)
-	default:
+	if chosen != nil || shape.Header != nil {
+		l, err = out.chooseLayout(sampleOf(shape))
+	} else {
 		l, err = guessLayout(out, shape)
 	}
 	if err != nil {
 		return err
 	}
-	return readRows(in, out, shape, l)
+	return readRows(in, out, shape, l, nil)
 }
 
 // shape returns what the text looks like as a table.
 func (in *input) shape() table.Shape {
 	if in.detected == nil {
-		chosen, _ := parseColumns(in.opts.Columns) // Validate has checked it.
-		in.detected = new(table.Detect(in.firstLines, func(names []string) int { return knownNames(names, chosen) }))
+		chosen := in.opts.choices()
+		in.detected = new(table.Detect(in.firstLines, func(names []string) int { return vocabulary.KnownNames(names, chosen) }))
 	}
 	return *in.detected
 }
@@ -70,17 +64,9 @@ func (in *input) fixedShape(usual byte, width int) table.Shape {
 // hasRows reports whether the text is a table without a header, most of whose rows match.
 func (in *input) hasRows(delimiter byte, width int, match func(row []string) bool) bool {
 	shape := in.shape()
-	return shape.Header == nil && shape.Delimiter == delimiter && shape.Width == width && mostRows(shape, match)
-}
-
-func mostRows(shape table.Shape, match func(row []string) bool) bool {
-	return table.Most(shape.Rows, match)
+	return shape.Header == nil && shape.Delimiter == delimiter && shape.Width == width && table.Most(shape.Rows, match)
 }
 
 func allDigits(values ...string) bool {
 	return !slices.ContainsFunc(values, func(text string) bool { return text == "" || strings.Trim(text, "0123456789") != "" })
-}
-
-func allNumbers(values ...string) bool {
-	return !slices.ContainsFunc(values, func(text string) bool { return !fieldvalue.IsNumber(text) })
 }

@@ -88,7 +88,7 @@ func TestTableKeys(t *testing.T) {
 func TestTableColumns(t *testing.T) {
 	columns := func(list string) Options { return Options{Columns: list} }
 	checkReadings(t, []reading{
-		{name: "all", text: "fetch_ms,ttl,op,time,size,key\n2.5,60,SET,0.25,10,a\n,,get,1,10,a\nn/a,-1,del,2,,a\n", want: "set a 10 @250ms ttl=1m0s fetch=2.5ms | a 10 @1s | delete a 0 @2s"},
+		{name: "all", text: "fetch_ms,ttl,op,time,size,key\n2.5,60,SET,0.25,10,a\n,,get,1,10,a\nn/a,-1,del,2,,a\n", want: "set a 10 @250ms ttl=1m0s fetch=2.5ms | a 10 @1s ttl=1m0s | delete a 0 @2s"},
 		{name: "units in names", text: "key,size_kb,time_ms,TTL (min),fetch_s\na,1.5,20,2,0.5\n", want: "a 1536 @20ms ttl=2m0s fetch=500ms"},
 		{name: "by number and name", text: "a,b,bytes,time\nx,k,5,bad\n", opts: columns("key=2, size=Bytes"), want: "k 5"},
 		{name: "by number, no header", text: "9,k,5\n9,k,5\n", opts: columns("key=2,size=3"), want: "k 5 | k 5"},

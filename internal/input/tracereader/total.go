@@ -1,64 +1,49 @@
 package tracereader
 
 import (
-	"bytes"
-
 	"github.com/hitcurve/hitcurve/internal/input/table"
-	"github.com/hitcurve/hitcurve/internal/packed"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 )
-
-// A runningTotal is what it takes to tell a spreadsheet's total from a request.
-type runningTotal struct {
-	total int64 // of the sizes so far
-	held  *heldRow
-}
 
 // A heldRow reads both as a request and as a spreadsheet's total. It is a
 // request if another row follows.
 type heldRow struct {
-	line    int64
-	fields  [][]byte
-	request packed.Request
+	batch
+	line int64
 }
 
-// isTotal reports whether the row is labelled as a total, and sums the sizes above it.
-func (t *rowReader) isTotal(fields [][]byte) bool {
-	if !t.has(roleSize) || !table.IsTotal(fields) {
+// takeTotal deals with a row that is labelled as a total, and sums the sizes above
+// it. The batch holds what the row comes to, and err why it is no request.
+func (s *sink) takeTotal(p *plan, rows *table.Reader, b *batch, err error) bool {
+	if !table.IsTotal(rows.Fields) {
 		return false
 	}
-	size, err := t.size(fields[t.columns[roleSize].at], packed.Get)
-	return err == nil && size == t.total
-}
-
-// unlessTotal returns err, unless the row is a total, which is skipped.
-func (t *rowReader) unlessTotal(fields [][]byte, err error) error {
-	if !t.isTotal(fields) {
-		return err
+	if s.held != nil {
+		s.releaseHeld()
 	}
-	t.skipTotal()
-	return nil
-}
-
-func (t *rowReader) skipTotal() {
-	t.out.skip("total")
-	t.out.warn("line %d was left out as the total of the rows above it; if it is a request, change its key", t.out.at)
-}
-
-func (t *rowReader) hold(fields [][]byte, r packed.Request) {
-	t.held = &heldRow{line: t.out.at, request: r}
-	for _, field := range fields {
-		t.held.fields = append(t.held.fields, bytes.Clone(field))
+	c := p.Columns[vocabulary.Size]
+	if size, sizeErr := p.style.Size(rows.Fields[c.At], c.Unit); sizeErr != nil || size != s.sizeSum || size == 0 && err == nil {
+		return false
 	}
+	if s.held, *b = (&heldRow{*b, rows.Line}), (batch{}); err != nil {
+		s.dropHeld()
+	}
+	return true
 }
 
-// settleHeld delivers or skips the held row, under its own line number.
-func (t *rowReader) settleHeld(isLast bool) {
-	held, now := t.held, t.out.at
-	t.held, t.out.at = nil, held.line
-	if isLast {
-		t.skipTotal()
-	} else if err := t.accept(held.fields, held.request); err != nil {
-		t.out.bad(err)
+// releaseHeld adds the held row, under its own line number.
+func (s *sink) releaseHeld() {
+	held := s.held
+	s.held = nil
+	s.commit(&held.batch, held.line-1)
+}
+
+// dropHeld leaves out the held row, if there is one.
+func (s *sink) dropHeld() {
+	if s.held == nil || s.stopped() {
+		return
 	}
-	t.out.at = now
+	s.at, s.held = s.held.line, nil
+	s.skip("total")
+	s.warn("line %d was left out as the total of the rows above it; if it is a request, change its key", s.at)
 }

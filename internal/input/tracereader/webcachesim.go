@@ -2,6 +2,7 @@ package tracereader
 
 import (
 	"github.com/hitcurve/hitcurve/internal/input/table"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 )
 
 // webcachesim's traces have three numbers a line, between spaces: time, id and
@@ -22,7 +23,7 @@ func readWebcachesim(in *input, out *sink) error {
 	if in.opts.Format == "" && !in.hasExtension("tr", "webcachesim") {
 		out.warn("assumed that the three unnamed columns are webcachesim's time, id and size; confirm that with --format webcachesim, or name them with --columns")
 	}
-	l := layoutOf(roleTime, roleKey, roleSize)
-	l.ragged = in.shape().Width > 3
-	return readRows(in, out, table.Fixed(in.firstLines, table.Spaces, 3), l)
+	shape := table.Fixed(in.firstLines, table.Spaces, 3)
+	shape.Ragged = in.shape().Width > 3
+	return readRows(in, out, shape, vocabulary.Of(vocabulary.Time, vocabulary.Key, vocabulary.Size), nil)
 }

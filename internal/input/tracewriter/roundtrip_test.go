@@ -64,6 +64,15 @@ func randomTrace(t testing.TB, random *rand.Rand, columns packed.Columns, key fu
 		rows[i] = row{pick(random, keys...), request()}
 	}
 	rows[0].Op = packed.Get
+	// Loading gives a get without a TTL that of its key's last set.
+	ttls := map[string]int64{}
+	for i, r := range rows {
+		if r.Op == packed.Set {
+			ttls[r.key] = r.TTL
+		} else if r.Op == packed.Get && r.TTL == 0 {
+			rows[i].TTL = ttls[r.key]
+		}
+	}
 	return build(t, columns, rows...)
 }
 

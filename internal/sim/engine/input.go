@@ -31,7 +31,7 @@ func Prepare(t *packed.Trace, warmup Warmup, memory int64) (*Input, error) {
 		return nil, errors.New("the trace has no gets, so there is no hit rate to find; give a trace with reads")
 	}
 	if t.Columns.Has(packed.TTLs) && !t.Columns.Has(packed.Times) {
-		return nil, errors.New("TTLs need request times, and the trace has none; add a time column, or --arrival with the mean gap between requests")
+		return nil, errors.New("TTLs need request times, and the trace has none; replay it without them with --ignore-ttl, add a time column, or --arrival with the mean gap between requests")
 	}
 	warmRows, warmGets, err := warmup.Extent(t)
 	if err != nil {
@@ -76,8 +76,8 @@ func (in *Input) Check(latency results.Latency) error {
 	case latency.Model == results.QueueModel && !in.trace.Columns.Has(packed.Times):
 		return errors.New("the queue model needs request times, and the trace has none; add a time column, or --arrival with the mean gap, such as --arrival 80ms")
 	case latency.Model == results.MeasuredModel && summary.UnknownFetches > 0:
-		return fmt.Errorf("the measured model needs a fetch time for every request, and %s of %s have none; add a fetch_ms column, or --catalog with a url_size.csv that has one",
-			units.Count(summary.UnknownFetches), units.Count(summary.Gets))
+		return fmt.Errorf("the measured model needs a fetch time for every request, and %s of %s have none, the first for %.200q; add a fetch_ms column, or --catalog with a url_size.csv that has one for each URL",
+			units.Count(summary.UnknownFetches), units.Count(summary.Gets), in.trace.FirstWithoutFetch())
 	}
 	return latency.Check()
 }

@@ -53,6 +53,10 @@ func (w Warmup) String() string {
 func (w Warmup) Extent(t *packed.Trace) (rows, gets int64, err error) {
 	wanted := w.gets + w.share.Of(t.Summary.Gets)
 	switch {
+	case t.Info.WarmupRows > 0 && w != Warmup{}:
+		return 0, 0, fmt.Errorf("a warm-up of %v and a warm-up trace both say what is left uncounted; give one of them", w)
+	case t.Info.WarmupRows > 0:
+		return t.Info.WarmupRows, t.Info.WarmupGets, nil
 	case w.duration > 0 && !t.Columns.Has(packed.Times):
 		return 0, 0, fmt.Errorf("a warm-up of %v needs request times, and the trace has none; give a count or a percentage, or add --arrival", w)
 	case w.duration > 0 || wanted > 0 && t.Columns.Has(packed.Ops):

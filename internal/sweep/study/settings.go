@@ -73,7 +73,11 @@ var keys = []key{
 	{"ttl", number(func(s *settings) *time.Duration { return &s.read.TTL }, units.ParseDuration, 1e6), onlyTraces | sweepable},
 	{"strip-query", named(func(s *settings) *bool { return &s.read.StripQuery }, either("false", "true")), onlyTraces | sweepable},
 	{"unit-size", named(func(s *settings) *bool { return &s.read.UnitSize }, either("false", "true")), onlyTraces | sweepable},
-	{"resize", named(func(s *settings) *bool { return &s.read.IgnoreResize }, either("miss", "ignore")), onlyTraces | sweepable},
+	{"resize", func(s *settings, rule string) (float64, error) { return math.NaN(), s.read.SetResize(rule) }, onlyTraces | sweepable},
+	{"log-format", named(func(s *settings) *string { return &s.read.LogFormat }, parseText), onlyTraces},
+	{"size-unit", named(func(s *settings) *int64 { return &s.read.SizeUnit }, tracereader.ParseSizeUnit), onlyTraces},
+	{"ignore-ttl", named(func(s *settings) *bool { return &s.read.IgnoreTTL }, either("false", "true")), onlyTraces | sweepable},
+	{"warmup-trace", named(func(s *settings) *string { return &s.read.WarmupTrace }, parseText), onlyTraces},
 }
 
 func keyNamed(name string) (key, bool) {

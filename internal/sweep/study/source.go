@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/input/catalog"
+	"github.com/hitcurve/hitcurve/internal/input/tracefinder"
 	"github.com/hitcurve/hitcurve/internal/input/workload"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/sweep"
@@ -37,11 +38,14 @@ func (x *expansion) fromFiles(w *sweep.Workload, p point) error {
 	if path := x.catalogPath(p); path != workload.BuiltinCatalog {
 		opts.Catalog = path
 	}
+	if opts.WarmupTrace != "" {
+		opts.WarmupTrace = x.resolve(opts.WarmupTrace)
+	}
 	var paths []string
 	for _, path := range p.traces {
 		paths = append(paths, x.resolve(path))
 	}
-	return w.UseFiles(opts, cmp.Or(x.overrides.Reps, p.reps), paths...)
+	return w.UseFiles(opts, cmp.Or(x.overrides.Reps, p.reps), tracefinder.Expand(paths)...)
 }
 
 func (x *expansion) fromGenerator(w *sweep.Workload, e *entry, p point) error {

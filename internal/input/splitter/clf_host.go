@@ -1,8 +1,7 @@
-package tracereader
+package splitter
 
 import (
 	"bytes"
-	"regexp"
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 )
@@ -11,11 +10,11 @@ import (
 func lastFourWords(text []byte) (words [4][]byte) {
 	for i := 3; i >= 0; i-- {
 		end := len(text)
-		for end > 0 && isSpaceOrTab(text[end-1]) {
+		for end > 0 && isBlank(text[end-1]) {
 			end--
 		}
 		start := end
-		for start > 0 && !isSpaceOrTab(text[start-1]) {
+		for start > 0 && !isBlank(text[start-1]) {
 			start--
 		}
 		words[i], text = text[start:end], text[:start]
@@ -26,16 +25,19 @@ func lastFourWords(text []byte) (words [4][]byte) {
 // virtualHost returns a leading host. Not every fourth word from the time is
 // one: there are syslog tags, lists of proxies, and users with spaces in their names.
 func (l *clfLine) virtualHost() []byte {
+	if end := len(l.before) - len(" - - "); end > 0 && string(l.before[end:]) == " - - " && bytes.IndexByte(l.before, ' ') == end && isDigit(l.before[0]) && bytes.IndexByte(l.before, '\t') < 0 {
+		return nil
+	}
 	words := lastFourWords(l.before)
 	switch noIdent := string(words[2]) == "-"; {
 	case noIdent && len(words[0]) == 0:
 		return nil
-	case noIdent && isLogged(words[1]) && isHost(words[0]):
+	case noIdent && fieldvalue.IsLogged(words[1]) && isHost(words[0]):
 		return words[0]
 	}
 	// Whatever else the line holds, the host comes just before the first address.
 	var previous []byte
-	for word, rest := nextWord(l.before); len(word) > 0; word, rest = nextWord(rest) {
+	for word, rest := NextWord(l.before); len(word) > 0; word, rest = NextWord(rest) {
 		if looksLikeAddress(bytes.TrimSuffix(word, []byte(","))) {
 			if host := withoutQuotes(previous[grepPrefixLen(previous):]); isHost(host) {
 				return host
@@ -91,36 +93,4 @@ func isHost(word []byte) bool {
 	}
 	// A single letter is the mark that container runtimes put before a line.
 	return hasLetter && len(name) > 1 || hasPort
-}
-
-var siteName = regexp.MustCompile(`^(?:\w+="?)?((?:[a-z\d-]+\.)+[a-z]{2,})(?::\d+)?"?$`)
-
-// unreadSites returns two sites that the first lines name in one place, from which no host is read.
-func unreadSites(in *input) (one, other []byte) {
-	firstAt := map[int][]byte{}
-	var l clfLine
-	for _, line := range in.sample {
-		if l.parse(line) != nil || l.virtualHost() != nil || !bytes.HasPrefix(l.url, []byte("/")) {
-			continue
-		}
-		fields := splitW3C(nil, trimBlanks(l.after), false)
-		// Of the Combined format's own fields, clients can make anything.
-		if bytes.HasPrefix(trimBlanks(l.after), []byte(`"`)) && len(fields) >= 2 {
-			fields = fields[2:]
-		}
-		var afterClient []byte
-		if words := lastFourWords(l.before); looksLikeAddress(words[0]) {
-			afterClient = words[1]
-		}
-		for at, field := range append([][]byte{afterClient}, fields...) {
-			switch site := siteName.FindSubmatch(field); {
-			case site == nil:
-			case firstAt[at] == nil:
-				firstAt[at] = site[1]
-			case !bytes.Equal(firstAt[at], site[1]):
-				return firstAt[at], site[1]
-			}
-		}
-	}
-	return nil, nil
 }

@@ -1,0 +1,134 @@
+package tracereader
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
+	"github.com/hitcurve/hitcurve/internal/input/splitter"
+	"github.com/hitcurve/hitcurve/internal/input/table"
+	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
+)
+
+// This file makes formats of the layouts that need one. The others are names for the format that reads them.
+func init() {
+	for _, l := range slices.Concat(logLayouts, traceLayouts) {
+		switch {
+		case l.templates != nil:
+			register(format{
+				name: l.name, aliases: l.aliases, rank: rankLog + 1, log: !l.isTrace, wraps: true,
+				recognise: l.recogniseLines, read: l.readLines,
+			})
+		case l.row != "":
+			register(format{
+				name: l.name, aliases: l.aliases, rank: rankResearch, takesBlockSize: !strings.Contains(l.columns, "key="),
+				recognise: l.recogniseTable, read: l.readTable,
+			})
+		}
+	}
+}
+
+// layoutFormat returns the name of the format that reads a layout, or "".
+func layoutFormat(name string) string {
+	for _, l := range slices.Concat(logLayouts, traceLayouts) {
+		if strings.EqualFold(l.name, name) || slices.Contains(l.aliases, strings.ToLower(name)) {
+			if l.header != "" && l.row == "" {
+				return "csv"
+			}
+			return l.readAs
+		}
+	}
+	return ""
+}
+
+func (l layout) recogniseLines(in *input) bool {
+	matches := splits(splitter.Layout(l.templates...))
+	return in.enoughLines(func(line []byte) bool { return strings.Contains(string(line), l.sign) && matches(line) })
+}
+
+func (l layout) readLines(in *input, out *sink) error {
+	log := in.newLog(splitter.Layout(l.templates...), vocabulary.Declared)
+	log.layout = vocabulary.Choose(log.sample)
+	if at := slices.Index(log.sample.Names, "captured_headers"); at >= 0 {
+		out.doubtSites(log.sample.Values(at))
+	}
+	out.note("%s: %s", l.writer, log.layout.Spelled())
+	return log.read(out)
+}
+
+func (l layout) fitsRows(shape table.Shape) bool {
+	row := regexp.MustCompile("^" + strings.ReplaceAll(l.row, "N", `[\d.,]+(?:[eE]\+?\d+)?`) + "$")
+	return shape.Width == l.width() && table.Most(shape.Rows, func(fields []string) bool { return row.MatchString(strings.Join(fields, ",")) })
+}
+
+// width counts the commas of the row's pattern that are outside brackets and braces.
+func (l layout) width() int {
+	return strings.Count(regexp.MustCompile(`\[.*?\]|\{.*?\}`).ReplaceAllString(l.row, ""), ",") + 1
+}
+
+func (l layout) recogniseTable(in *input) bool {
+	shape := in.shape()
+	if shape.Header != nil {
+		return strings.EqualFold(strings.Join(shape.Header, ","), l.header) && l.fitsRows(shape)
+	}
+	return !l.isUnsure && (l.fitsRows(shape) || l.keyHoldsCommas && shape.Delimiter == ',' && l.fitsRows(l.shapeOf(in)))
+}
+
+func (l layout) shapeOf(in *input) table.Shape {
+	shape := in.fixedShape(',', l.width())
+	if l.keyHoldsCommas && shape.Delimiter == ',' && shape.Header == nil {
+		return table.WithWideColumn(in.firstLines, ',', l.width(), 1)
+	}
+	return shape
+}
+
+func (l layout) readTable(in *input, out *sink) error {
+	shape := l.shapeOf(in)
+	if l.hasFileTimes {
+		// Copies of these traces circulate with times that count from 0, in the same ticks.
+		if out.clock.Expect(100); in.opts.TimeFormat == "" && table.Most(shape.Rows, hasFileTime) {
+			out.clock.Clock, _ = fieldvalue.NewClock("filetime")
+		}
+	}
+	roles, err := vocabulary.Follow(sampleOf(shape), l.choices())
+	if err != nil {
+		return err
+	}
+	return readRows(in, out, shape, roles, nil)
+}
+
+func (l layout) choices() []vocabulary.Choice {
+	chosen, _ := vocabulary.ParseChoices(l.columns) // A test reads each layout.
+	return chosen
+}
+
+// hasFileTime reports whether a row's time, as a Windows file time, is after 1917.
+func hasFileTime(row []string) bool {
+	ticks, err := fieldvalue.Undecided.Count([]byte(row[0]))
+	return err == nil && ticks > 1e17
+}
+
+// vendorChoices returns the columns of a layout whose header the sample has, or nil.
+func vendorChoices(sample *vocabulary.Sample) []vocabulary.Choice {
+	lacks := func(name string) bool {
+		return !slices.ContainsFunc(sample.Names, func(has string) bool { return strings.EqualFold(has, name) })
+	}
+	for _, l := range traceLayouts {
+		if l.header != "" && l.row == "" && !slices.ContainsFunc(strings.Split(l.header, ","), lacks) {
+			return l.choices()
+		}
+	}
+	return nil
+}
+
+// likelyTable ends a message with the format that a table without a header may have.
+func likelyTable(shape table.Shape) string {
+	for _, l := range traceLayouts {
+		if l.isUnsure && l.fitsRows(shape) {
+			return fmt.Sprintf(". If it is one of %s (%s), give --format %s", l.writer, l.header, l.name)
+		}
+	}
+	return ""
+}
