@@ -5,13 +5,15 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
 
 // An Interner numbers keys in order of first appearance. The zero value is ready.
 //
-// It takes keys a span at a time. Short loops with no branch to mispredict look
-// for each in its home slot, so their cache misses overlap. The few keys that
-// are new or displaced are set aside, and then taken one by one.
+// It takes many keys at a time, so that it can ask for their slots before it needs
+// them. Text keys and small numbers are first looked up in short loops without
+// branches, and the few that are new or displaced are then taken one by one.
 type Interner struct {
 	slots   []slot   // open addressing, a power of two
 	direct  []uint32 // id + 1, for each number under directKeys
@@ -81,24 +83,23 @@ func (in *Interner) Numbers(ids []uint32, keys []uint64) error {
 		return in.Text(ids, asText(keys))
 	}
 	in.numbers = withRoom(in.numbers, len(keys))
+	var keyBits uint64
+	for _, key := range keys {
+		keyBits |= key
+	}
+	if keyBits >= directKeys {
+		if err := in.reserve(len(keys)); err != nil {
+			return err
+		}
+		in.findNumbers(ids[:len(keys)], keys)
+		return nil
+	}
+	in.direct = extended(in.direct, 1<<bits.Len64(keyBits))
 	for start := 0; start < len(keys); start += touchSpan {
 		span, spanIDs := keys[start:min(start+touchSpan, len(keys))], ids[start:]
-		var keyBits uint64
-		for _, key := range span {
-			keyBits |= key
-		}
-		var left setAside
-		if keyBits < directKeys {
-			in.direct = extended(in.direct, 1<<bits.Len64(keyBits))
-			left = findDirectly(spanIDs, span, in.direct)
-		} else {
-			if err := in.reserve(len(span)); err != nil {
-				return err
-			}
-			left = in.findNumbers(spanIDs, span)
-		}
+		left := findDirectly(spanIDs, span, in.direct)
 		for _, i := range left.all() {
-			spanIDs[i] = in.idOfNumber(span[i])
+			spanIDs[i] = in.idOfSmallNumber(span[i])
 		}
 	}
 	return nil
@@ -116,19 +117,40 @@ func findDirectly(ids []uint32, keys []uint64, direct []uint32) (left setAside) 
 	return left
 }
 
-func (in *Interner) findNumbers(ids []uint32, keys []uint64) (left setAside) {
-	ids = ids[:len(keys)]
+// findNumbers needs room for all the keys. It first puts their home slots in ids.
+func (in *Interner) findNumbers(ids []uint32, keys []uint64) {
+	in.homes(ids, keys)
 	for i, key := range keys {
-		ids[i] = in.home(key)
-	}
-	var found [touchSpan]slot
-	in.gather(&found, ids)
-	for i, key := range keys {
-		s := found[i%touchSpan]
+		if i%lookAhead == 0 {
+			prefetch.Each(in.slots, ahead(ids, i))
+			prefetch.Each(in.slots[3:], ahead(ids, i)) // A probe often runs into the next cache line.
+		}
+		if key < directKeys {
+			ids[i] = in.idOfSmallNumber(key)
+			continue
+		}
+		s := in.probe(ids[i], key)
+		if s.idPlusOne == 0 {
+			in.numbers = append(in.numbers, key)
+			*s = slot{uint32(key), uint32(key >> 32), uint32(len(in.numbers))}
+		}
 		ids[i] = s.idPlusOne - 1
-		left.addIf(s.number() != max(key, 1), i) // An empty slot must not pass for key 0.
 	}
-	return left
+}
+
+func (in *Interner) homes(homes []uint32, keys []uint64) {
+	for i, key := range keys {
+		homes[i] = in.home(key)
+	}
+}
+
+// probe returns the key's slot, or the empty one where it belongs.
+func (in *Interner) probe(at uint32, key uint64) *slot {
+	for ; ; at = in.after(at) {
+		if s := &in.slots[at]; s.number() == key || s.idPlusOne == 0 {
+			return s
+		}
+	}
 }
 
 func (in *Interner) gather(found *[touchSpan]slot, homes []uint32) {
@@ -138,34 +160,13 @@ func (in *Interner) gather(found *[touchSpan]slot, homes []uint32) {
 	}
 }
 
-// idOfNumber needs room for one more key.
-func (in *Interner) idOfNumber(key uint64) uint32 {
-	var idPlusOne *uint32
-	if key >= directKeys {
-		idPlusOne = &in.numberSlot(key).idPlusOne
-	} else {
-		in.direct = extended(in.direct, 1<<bits.Len64(key))
-		idPlusOne = &in.direct[key]
-	}
-	if *idPlusOne == 0 {
+func (in *Interner) idOfSmallNumber(key uint64) uint32 {
+	in.direct = extended(in.direct, 1<<bits.Len64(key))
+	if in.direct[key] == 0 {
 		in.numbers = append(in.numbers, key)
-		*idPlusOne = uint32(len(in.numbers))
+		in.direct[key] = uint32(len(in.numbers))
 	}
-	return *idPlusOne - 1
-}
-
-// numberSlot returns the key's slot, and claims one if it has none.
-func (in *Interner) numberSlot(key uint64) *slot {
-	for at := in.home(key); ; at = in.after(at) {
-		s := &in.slots[at]
-		if s.number() == key {
-			return s
-		}
-		if s.idPlusOne == 0 {
-			s.low, s.high = uint32(key), uint32(key>>32)
-			return s
-		}
-	}
+	return in.direct[key] - 1
 }
 
 // home returns a code's first slot. The seed keeps any pattern of keys from piling up.
@@ -188,11 +189,24 @@ func (in *Interner) reserve(more int) error {
 	}
 	power := bits.Len(uint(needed))
 	in.slots, in.shift, in.seed = make([]slot, 1<<power), uint(64-power), rand.Uint64()
-	for id, key := range in.numbers {
-		if key >= directKeys {
-			in.numberSlot(key).idPlusOne = uint32(id) + 1
-		}
-	}
+	in.rehashNumbers()
 	in.rehashText()
 	return nil
+}
+
+func (in *Interner) rehashNumbers() {
+	var room [BlockLen]uint32
+	for first := 0; first < len(in.numbers); first += BlockLen {
+		keys := in.numbers[first:min(first+BlockLen, len(in.numbers))]
+		homes := room[:len(keys)]
+		in.homes(homes, keys)
+		for i, key := range keys {
+			if i%lookAhead == 0 {
+				prefetch.Each(in.slots, ahead(homes, i))
+			}
+			if key >= directKeys {
+				*in.probe(homes[i], key) = slot{uint32(key), uint32(key >> 32), uint32(first+i) + 1}
+			}
+		}
+	}
 }

@@ -75,14 +75,19 @@ func (s *summariser) storeMarks() error {
 }
 
 // lookAhead is the number of rows whose keys' state is prefetched at once.
-const lookAhead = 64
+const lookAhead = 32
+
+// ahead returns what to prefetch at every lookAhead-th row: the rows that follow its own span.
+func ahead(indexes []uint32, row int) []uint32 {
+	return indexes[min(row+lookAhead, len(indexes)):min(row+2*lookAhead, len(indexes))]
+}
 
 func (s *summariser) addSizes(b *Block) error {
 	latest, ids, sizes, ops := s.sizes.latest, b.IDs, b.Sizes, b.Ops
 	var bytes, others, otherBytes int64 // others are sets and deletes
 	for i, id := range ids {
 		if i%lookAhead == 0 {
-			prefetch.Each(latest, ids[min(i+lookAhead, len(ids)):min(i+2*lookAhead, len(ids))])
+			prefetch.Each(latest, ahead(ids, i))
 		}
 		size, op := int64(1), Get
 		if i < len(sizes) {
