@@ -18,7 +18,10 @@ type oldestFirst struct {
 	stride uint32 // grows while loans run their course, and shrinks when they are settled
 }
 
-const longestStride = 64
+const (
+	longestStride = 64
+	leastForLoans = 4 * longestStride // entries; in a smaller cache, loans are settled too often to pay
+)
 
 func (o *oldestFirst) Reset(setup Setup) {
 	o.Tape.Reset(true)
@@ -60,8 +63,14 @@ func (o *oldestFirst) evict(free int64) (ID, int64) {
 
 // makeRoom evicts what it must, and takes the next stride on loan.
 func (o *oldestFirst) makeRoom() {
-	_, free := o.evict(o.free)
-	o.stride = min(o.stride+1, longestStride, (o.End-o.Head)/16)
+	if _, o.free = o.evict(o.free); o.End-o.Head >= leastForLoans {
+		o.borrow()
+	}
+}
+
+func (o *oldestFirst) borrow() {
+	free := o.free
+	o.stride = min(o.stride+1, longestStride)
 	evictions, end := o.evictions, o.Head+o.stride
 	for place := o.Head; place != end; place++ {
 		mark := *o.Mark(place)

@@ -162,9 +162,7 @@ func readColumn[T integer](r *columnReader, values []T, column Columns) []T {
 	case 0:
 		fill(values, T(base))
 	case 1:
-		for i, number := range numbers {
-			values[i] = T(base + uint64(number)*scale)
-		}
+		readBytes(values, numbers, base, scale)
 	case 2:
 		for i := range values {
 			values[i] = T(base + uint64(binary.LittleEndian.Uint16(numbers[2*i:2*i+2]))*scale)
@@ -183,6 +181,18 @@ func readColumn[T integer](r *columnReader, values []T, column Columns) []T {
 		r.damaged = true
 	}
 	return values
+}
+
+// readBytes is unrolled because it decodes the ids of short traces, in every run.
+func readBytes[T integer](values []T, numbers []byte, base, scale uint64) {
+	for ; base == 0 && scale == 1 && len(values) > 8 && len(numbers) > 8; values, numbers = values[8:], numbers[8:] {
+		to, from := (*[8]T)(values), (*[8]byte)(numbers)
+		to[0], to[1], to[2], to[3] = T(from[0]), T(from[1]), T(from[2]), T(from[3])
+		to[4], to[5], to[6], to[7] = T(from[4]), T(from[5]), T(from[6]), T(from[7])
+	}
+	for i, number := range numbers {
+		values[i] = T(base + uint64(number)*scale)
+	}
 }
 
 // readTriples is unrolled because it decodes the ids and sizes of most long traces, in every run.

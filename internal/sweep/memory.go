@@ -60,6 +60,7 @@ func (s *sweep) read(ctx context.Context, w *Workload, rep int, memory int64) (*
 		}
 	}
 	if s.opts.OwnsProcess && w.Requests > batchRequests { // In a library, the heap is the host's too.
+		defer runtime.GC() // The runs can then use the memory of the table of keys, and need no more.
 		defer s.watchKeys(w.Name)()
 	}
 	return w.Load(ctx, rep, memory)

@@ -4,7 +4,6 @@ package cache
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/internal/sim/books"
@@ -23,34 +22,37 @@ type Cache struct {
 	admitter   policy.Admitter
 	observer   policy.MissObserver
 	prefetcher policy.Prefetcher
-	slots      []int64 // size + 1 of each cached object, else 0
+	foreseer   foreseer
+	sizes      sizes
 	capacity   int64
 	used       int64
 	evictions  int64
 	err        error
 }
 
+// A foreseer is a policy whose Prefetch has found objects that may soon be evicted.
+type foreseer interface{ LikelyVictims() []policy.ID }
+
 // Reset empties the cache and forgets all ids, keeping storage for reuse.
 // At capacity 0 the policy is never called.
 func (c *Cache) Reset(p policy.Policy, setup policy.Setup) {
-	*c = Cache{OnEvict: c.OnEvict, slots: c.slots[:0], capacity: setup.Capacity}
+	*c = Cache{OnEvict: c.OnEvict, sizes: c.sizes.emptied(), capacity: setup.Capacity}
 	if c.capacity > 0 {
 		c.policy = p
 		c.admitter, _ = p.(policy.Admitter)
 		c.observer, _ = p.(policy.MissObserver)
 		c.prefetcher, _ = p.(policy.Prefetcher)
+		c.foreseer, _ = p.(foreseer)
 		p.Reset(setup)
 	}
 }
 
 // Grow allows ids below count.
 func (c *Cache) Grow(count int) {
-	old := len(c.slots)
-	if count <= old {
+	if count <= c.IDs() {
 		return
 	}
-	c.slots = slices.Grow(c.slots, count-old)[:count]
-	clear(c.slots[old:])
+	c.sizes.grow(count)
 	if c.policy != nil {
 		c.policy.Grow(count)
 	}
@@ -59,7 +61,7 @@ func (c *Cache) Grow(count int) {
 // Get reports whether the object is cached at this size. A copy of another size
 // is removed. After a miss, Put caches the object.
 func (c *Cache) Get(id policy.ID, size int64) bool {
-	if c.slots[id] == size+1 {
+	if held, cached := c.Size(id); cached && held == size {
 		c.policy.Hit(id)
 		return true
 	}
@@ -81,18 +83,17 @@ func (c *Cache) Put(id policy.ID, size int64) bool {
 	}
 	for size > c.capacity-c.used {
 		victim := c.policy.Evict(size)
-		if int(victim) >= len(c.slots) || c.slots[victim] == 0 {
+		if int(victim) >= c.IDs() || !c.Cached(victim) {
 			c.fail(victim)
 			return false
 		}
-		c.used -= c.slots[victim] - 1
-		c.slots[victim] = 0
+		c.used -= c.sizes.take(victim)
 		c.evictions++
 		if c.OnEvict != nil {
 			c.OnEvict(victim)
 		}
 	}
-	c.slots[id] = size + 1
+	c.sizes.set(id, size)
 	c.used += size
 	c.policy.Insert(id, size)
 	return true
@@ -112,9 +113,8 @@ func (c *Cache) Set(id policy.ID, size int64) bool {
 
 // Remove drops the cached copy, if there is one.
 func (c *Cache) Remove(id policy.ID) {
-	if slot := c.slots[id]; slot != 0 {
-		c.used -= slot - 1
-		c.slots[id] = 0
+	if c.Cached(id) {
+		c.used -= c.sizes.take(id)
 		c.policy.Remove(id)
 	}
 }
@@ -123,7 +123,7 @@ func (c *Cache) Remove(id policy.ID) {
 func (c *Cache) Replay(stages books.Stages, ids []policy.ID, sizes []int64, hits []uint8) {
 	sizes, hits = sizes[:len(ids)], hits[:len(ids)]
 	for i, id := range ids {
-		if c.Row = i; c.slots[id] != 0 {
+		if c.Row = i; c.Cached(id) {
 			hits[i] = 1
 			c.policy.Hit(id)
 			continue
@@ -139,29 +139,32 @@ func (c *Cache) Replay(stages books.Stages, ids []policy.ID, sizes []int64, hits
 }
 
 // Cached reports whether the object is cached at any size, without telling the policy.
-func (c *Cache) Cached(id policy.ID) bool { return c.slots[id] != 0 }
+func (c *Cache) Cached(id policy.ID) bool { return c.sizes.narrow[id] != absent }
 
 // Size returns the size of the cached copy, without telling the policy.
 func (c *Cache) Size(id policy.ID) (size int64, cached bool) {
-	return c.slots[id] - 1, c.slots[id] != 0
+	return c.sizes.of(id), c.Cached(id)
 }
 
 // Forgotten reports whether nothing is kept under the id, so that it may stand for a new key.
 func (c *Cache) Forgotten(id policy.ID) bool {
 	rememberer, ok := c.policy.(policy.Rememberer)
-	return c.slots[id] == 0 && (!ok || !rememberer.Remembers(id))
+	return !c.Cached(id) && (!ok || !rememberer.Remembers(id))
 }
 
 // Prefetch asks for the state of coming requests, the policy's included.
 func (c *Cache) Prefetch(ids []policy.ID) {
-	prefetch.Each(c.slots, ids)
+	prefetch.Each(c.sizes.narrow, ids)
 	if c.prefetcher != nil {
 		c.prefetcher.Prefetch(ids)
+	}
+	if c.foreseer != nil {
+		prefetch.Each(c.sizes.narrow, c.foreseer.LikelyVictims())
 	}
 }
 
 // IDs returns the count given to Grow.
-func (c *Cache) IDs() int { return len(c.slots) }
+func (c *Cache) IDs() int { return len(c.sizes.narrow) }
 
 // Used returns the bytes cached.
 func (c *Cache) Used() int64 { return c.used }

@@ -27,9 +27,10 @@ func (p Place) Segment() Queue { return Queue(p & placeSegment) }
 // read only its own node, and shows the next victims early enough to prefetch them.
 type Segments struct {
 	Scale
-	nodes []segmentNode // by id
-	lists []segmentList
-	Total [placeSegment + 1]int64 // the weight of each segment
+	nodes  []segmentNode // by id
+	lists  []segmentList
+	likely []ID                    // see LikelyVictims
+	Total  [placeSegment + 1]int64 // the weight of each segment
 }
 
 type segmentNode struct {
@@ -70,14 +71,28 @@ func (s *Segments) Remove(id ID) { s.Drop(id) }
 
 // Prefetch asks for the nodes of the ids, and of the next victims in each list.
 func (s *Segments) Prefetch(ids []ID) {
-	prefetch.Each(s.nodes, ids)
+	s.likely = s.likely[:0]
 	for i := range s.lists {
 		list := &s.lists[i]
 		if from, end := max(list.head, list.warmed), min(list.head+2*len(ids), len(list.ids)); from < end {
-			prefetch.Each(s.nodes, list.ids[from:end])
-			list.warmed = end
+			s.likely, list.warmed = appendUnstruck(s.likely, list.ids[from:end]), end
 		}
 	}
+	prefetch.Each(s.nodes, ids)
+	prefetch.Each(s.nodes, s.likely)
+}
+
+// LikelyVictims returns the oldest ids that the latest Prefetch was the first to ask for.
+func (s *Segments) LikelyVictims() []ID { return s.likely }
+
+func appendUnstruck(to, ids []ID) []ID {
+	kept := len(to)
+	to = append(to, ids...)
+	for _, id := range ids {
+		to[kept] = id
+		kept += int(Bit(id != struck))
+	}
+	return to[:kept]
 }
 
 // Place returns the id's segment and weight, or 0 if it is in none.
