@@ -74,7 +74,7 @@ func (a *arc) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8)
 		}
 		hit := container.Bit(place >= frequent.Head)
 		hits[i] = hit
-		*frequent.MarkIf(hit, place) = container.Struck
+		*frequent.MarkFrom(frequent.Ghosts, place) = container.Struck
 		enters := a.charge(hit, size, limit)
 		if a.free < 0 {
 			_, a.free = a.evict(a.free)

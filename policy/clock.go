@@ -12,11 +12,8 @@ type clock struct {
 	room
 }
 
-// visited marks an object that was hit since the hand last passed it. Such an
-// object stays and a fresh one leaves, so a mark's two bits say which happens.
-const visited uint8 = 2
-
-func staysOrLeaves(mark uint8) (stays, leaves uint8) { return mark / visited, mark & container.Fresh }
+// visited marks an object that was hit since the hand last passed it.
+const visited = 2 * container.Fresh
 
 func init() {
 	Register(Definition{
@@ -44,7 +41,7 @@ func (c *clock) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint
 		place := c.Place(id)
 		hit := container.Bit(place >= c.Head)
 		hits[i] = hit
-		*c.MarkIf(hit, place) = visited
+		*c.MarkFrom(c.Head, place) = visited
 		enters := c.charge(hit, sizes[i], limit)
 		if c.free < 0 {
 			_, c.free = c.evict(c.free)
@@ -57,7 +54,7 @@ func (c *clock) evict(free int64) (ID, int64) {
 	for evicted := int64(0); ; {
 		c.Reserve()
 		id, size, mark := c.Pop()
-		stays, leaves := staysOrLeaves(mark)
+		stays, leaves := mark/visited, mark&container.Fresh // A struck entry does neither.
 		c.AppendIf(stays, id, size)
 		evicted += int64(leaves)
 		if free += container.If(leaves, size); free >= 0 && evicted > 0 {

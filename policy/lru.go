@@ -28,7 +28,7 @@ func (l *lru) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8)
 		}
 		hit := container.Bit(place >= l.Head)
 		hits[i] = hit
-		*l.MarkIf(hit, place) = container.Struck
+		*l.MarkFrom(l.Ghosts, place) = container.Struck
 		l.AppendIf(hit|l.charge(hit, sizes[i], limit), id, sizes[i])
 		if l.free < 0 { // The new object fits, so it is never its own victim.
 			l.makeRoom()

@@ -16,8 +16,7 @@ import (
 type sieve struct {
 	container.TapePair
 	room
-	ahead   uint32   // which of the tapes
-	objects [2]int64 // on each
+	ahead, behind *container.Tape
 }
 
 func init() {
@@ -31,66 +30,60 @@ func init() {
 func (s *sieve) Reset(setup Setup) {
 	s.TapePair.Reset(false, false)
 	s.open(setup.Capacity)
-	s.ahead, s.objects = 0, [2]int64{}
+	s.ahead, s.behind = &s.TapePair[0], &s.TapePair[1]
 }
 
-func (s *sieve) Hit(id ID)      { s.Replay(lookUp(id, 0)) }
-func (s *sieve) Evict(int64) ID { return victimOf(s.evict(0)) }
-
-func (s *sieve) Insert(id ID, size int64) {
-	s.TapePair[s.ahead].Append(id, size)
-	s.objects[s.ahead]++
-}
+func (s *sieve) Hit(id ID)                { s.Replay(lookUp(id, 0)) }
+func (s *sieve) Insert(id ID, size int64) { s.ahead.Append(id, size) }
+func (s *sieve) Evict(int64) ID           { return victimOf(s.evict(0)) }
 
 func (s *sieve) Remove(id ID) {
 	_, which := s.Find(id)
 	s.refund(s.TapePair[which].Strike(id))
-	s.objects[which]--
-	s.wrapAtNewest()
+	s.findNext()
 }
 
 func (s *sieve) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
-	s.TapePair[0].Reserve()
-	s.TapePair[1].Reserve()
+	s.ahead.Reserve()
+	s.behind.Reserve()
 	limit, sizes, hits := s.limit(stages), sizes[:len(ids)], hits[:len(ids)]
 	for i, id := range ids {
 		place, which := s.Find(id)
 		tape := &s.TapePair[which]
 		hit := container.Bit(place >= tape.Head)
 		hits[i] = hit
-		*tape.MarkIf(hit, place) = visited
+		*tape.MarkFrom(tape.Head, place) = visited
 		enters := s.charge(hit, sizes[i], limit)
 		if s.free < 0 {
 			_, s.free = s.evict(s.free)
 		}
-		s.objects[s.ahead&1] += int64(enters)
-		s.TapePair[s.ahead&1].AppendIf(enters, id, sizes[i])
+		s.ahead.AppendIf(enters, id, sizes[i])
 	}
 }
 
 func (s *sieve) evict(free int64) (ID, int64) {
-	for evicted := int64(0); ; {
-		ahead, behind := s.ahead&1, s.ahead&1^1
-		id, size, mark := s.TapePair[ahead].Pop()
-		stays, leaves := staysOrLeaves(mark)
-		if stays != 0 {
-			s.TapePair[behind].Append(id, size)
-			s.objects[behind]++
+	for {
+		id, size, mark := s.ahead.Pop()
+		if mark == visited {
+			s.behind.Append(id, size)
 		}
-		s.objects[ahead] -= int64(stays | leaves)
-		s.wrapAtNewest()
-		evicted += int64(leaves)
-		if free += container.If(leaves, size); free >= 0 && evicted > 0 {
-			s.evictions += evicted
+		if ahead := s.ahead; ahead.Head == ahead.End || *ahead.Mark(ahead.Head) == container.Struck {
+			s.findNext()
+		}
+		if mark == visited {
+			continue
+		}
+		s.evictions++
+		if free += size; free >= 0 {
 			return id, free
 		}
 	}
 }
 
-// wrapAtNewest sends the hand back to the oldest once no object is ahead of it.
-func (s *sieve) wrapAtNewest() {
-	if ahead := s.ahead & 1; s.objects[ahead] == 0 {
-		s.TapePair[ahead].Head = s.TapePair[ahead].End
-		s.ahead ^= 1
+// findNext leaves the hand on an object, if there is one. Past the newest, that is the oldest.
+func (s *sieve) findNext() {
+	if s.ahead.SkipStruck(); s.ahead.Head == s.ahead.End {
+		s.ahead, s.behind = s.behind, s.ahead
+		s.ahead.SkipStruck()
 	}
 }

@@ -113,16 +113,18 @@ type columnReader struct {
 	data         []byte
 	count        int
 	stored, want Columns
+	unread       int // the bytes after the last wanted column
 	damaged      bool
 }
 
-func (b *Block) decode(data []byte, stored, want Columns) error {
+// decode also returns how far into the data the wanted columns reach.
+func (b *Block) decode(data []byte, stored, want Columns) (reach int, err error) {
 	if len(data) < 4 {
-		return errDamagedBlock
+		return 0, errDamagedBlock
 	}
 	count := binary.LittleEndian.Uint32(data)
 	if count == 0 || count > BlockLen {
-		return errDamagedBlock
+		return 0, errDamagedBlock
 	}
 	r := columnReader{data: data[4:], count: int(count), stored: stored, want: want}
 	b.IDs = readColumn(&r, b.IDs, 0)
@@ -132,13 +134,13 @@ func (b *Block) decode(data []byte, stored, want Columns) error {
 	b.TTLs = readColumn(&r, b.TTLs, TTLs)
 	b.Fetches = readColumn(&r, b.Fetches, Fetches)
 	if r.damaged || len(r.data) != 0 {
-		return errDamagedBlock
+		return 0, errDamagedBlock
 	}
 	if want.Has(Sizes) && !stored.Has(Sizes) {
 		b.Sizes = slices.Grow(b.Sizes, r.count)[:r.count]
 		fill(b.Sizes, 1)
 	}
-	return nil
+	return len(data) - r.unread, nil
 }
 
 func readColumn[T integer](r *columnReader, values []T, column Columns) []T {
@@ -157,7 +159,7 @@ func readColumn[T integer](r *columnReader, values []T, column Columns) []T {
 	if !r.want.Has(column) {
 		return values
 	}
-	values = slices.Grow(values, r.count)[:r.count]
+	values, r.unread = slices.Grow(values, r.count)[:r.count], len(r.data)
 	switch width {
 	case 0:
 		fill(values, T(base))

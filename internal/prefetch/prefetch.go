@@ -19,3 +19,12 @@ func Rows[T any](state []T, width int, ids []uint32) {
 	var element T
 	each(unsafe.Pointer(unsafe.SliceData(state)), unsafe.Sizeof(element)*uintptr(width), ids)
 }
+
+// lines counts the cache lines that Bytes can ask for.
+var lines = [...]uint32{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}
+
+// Bytes prefetches data, or its first KiB.
+func Bytes(data []byte) {
+	const line = 64
+	Rows(data, line, lines[:min((len(data)+line-1)/line, len(lines))])
+}

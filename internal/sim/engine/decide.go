@@ -121,6 +121,7 @@ func (r *Runner) holdTimes(from, to int) {
 }
 
 func (r *Runner) prefetch(from, to int) {
+	r.scanner.PrefetchNext(from, to)
 	ids := r.scanner.IDs[from:to]
 	if r.prefetcher != nil {
 		r.prefetcher.Prefetch(ids)

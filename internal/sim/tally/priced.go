@@ -28,12 +28,16 @@ const longRun = 1 << 20
 
 // sizeClasses has a class for each outcome and each 128th of a doubling in size.
 // Within one, latencies differ by under 0.8%.
-type sizeClasses [2 * 64 * 128]sizeClass
-
-type sizeClass struct {
-	count int64
-	size  int64 // of the latest request, which stands for them all
+//
+// The counts are narrow, and apart from the sizes, so that they stay in the
+// processor's nearest cache.
+type sizeClasses struct {
+	counts  [classCount]uint16 // the low bits; the rest is in carried
+	sizes   [classCount]int64  // of the latest request, which stands for them all
+	carried [classCount]int64
 }
+
+const classCount = 2 * 64 * 128
 
 // AddPriced is Add for hits and misses that a tariff prices. A run uses one or the
 // other throughout. The latencies are scratch.
@@ -71,18 +75,20 @@ func (t *Tally) startClasses(tariff *Tariff) {
 	if t.classes == nil {
 		t.classes = new(sizeClasses)
 	}
-	clear(t.classes[:])
+	*t.classes = sizeClasses{}
 	t.tariff, t.byClass = *tariff, true
 }
 
 func (c *sizeClasses) add(outcomes []Outcome, sizes []int64) (bytes, hitBytes int64) {
-	_, sizes = c[0], sizes[:len(outcomes)]
+	_, sizes = c.counts[0], sizes[:len(outcomes)]
 	for i, outcome := range outcomes {
 		size, hit := sizes[i], int64(outcome)
 		// From 2 up, a float's exponent counts from a multiple of 64.
-		class := &c[(math.Float64bits(float64(size+2))>>results.BucketShift*2+uint64(hit))%uint64(len(c))]
-		class.count++
-		class.size = size
+		class := (math.Float64bits(float64(size+2))>>results.BucketShift*2 + uint64(hit)) % classCount
+		c.sizes[class] = size
+		if c.counts[class]++; c.counts[class] == 0 {
+			c.carried[class] += math.MaxUint16 + 1
+		}
 		bytes += size
 		hitBytes += size * hit
 	}
@@ -92,9 +98,9 @@ func (c *sizeClasses) add(outcomes []Outcome, sizes []int64) (bytes, hitBytes in
 // endClasses returns percentiles as a histogram does, and adds the classes to its pool.
 func (t *Tally) endClasses() (p50, p95, p99 float64) {
 	t.priced = t.priced[:0]
-	for i, class := range t.classes {
-		if class.count > 0 {
-			t.priced = append(t.priced, pricedClass{class.count, t.tariff.price(Outcome(i%2), 1, class.size)})
+	for class, size := range &t.classes.sizes {
+		if count := t.classes.carried[class] + int64(t.classes.counts[class]); count > 0 {
+			t.priced = append(t.priced, pricedClass{count, t.tariff.price(Outcome(class%2), 1, size)})
 		}
 	}
 	slices.SortFunc(t.priced, func(a, b pricedClass) int { return cmp.Compare(a.nanos, b.nanos) })

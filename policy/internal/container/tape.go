@@ -100,6 +100,10 @@ func (t *Tape) MarkIf(bit uint8, place uint32) *uint8 {
 	return at(t.marks, (t.End^(t.End^place)&-uint32(bit))&t.mask)
 }
 
+// MarkFrom is Mark for a place from the oldest on, and for an earlier one returns a
+// mark that nothing uses. It is quicker than MarkIf, but only to write to.
+func (t *Tape) MarkFrom(oldest, place uint32) *uint8 { return at(t.marks, max(place, oldest-1)&t.mask) }
+
 // Full reports whether Reserve has work to do.
 func (t *Tape) Full() bool { return t.End >= t.stop }
 
@@ -130,6 +134,13 @@ func (t *Tape) Pop() (id ID, size int64, mark uint8) {
 	index := t.Head & t.mask
 	t.Head++
 	return *at(t.ids, index), *at(t.sizes, index), *at(t.marks, index)
+}
+
+// SkipStruck moves Head on to an entry that is not struck, or to End.
+func (t *Tape) SkipStruck() {
+	for t.Head != t.End && *t.Mark(t.Head) == Struck {
+		t.Head++
+	}
 }
 
 // Strike takes out an object that has an entry, and returns its size.

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// headroom is what a tape that is not Full can still take, with one slot over for
-	// MarkIf and AppendIf to write in when their bit is 0.
+	// headroom is what a tape that is not Full can still take, with a slot over at
+	// each end for writes that are not wanted.
 	headroom  = books.MostRows + 2
 	leastRing = 8 * books.MostRows
 )
