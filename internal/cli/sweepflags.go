@@ -14,6 +14,7 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/sweep"
+	"github.com/hitcurve/hitcurve/internal/sweep/memlimit"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 
@@ -120,8 +121,8 @@ func (f *sweepFlags) check(plan *sweep.Plan) error {
 // limitRuntime holds loading and garbage collection to -j and the memory budget too, until undone.
 func limitRuntime(opts sweep.Options) (undo func()) {
 	threads, memory := runtime.GOMAXPROCS(0), debug.SetMemoryLimit(-1)
-	if opts.Jobs > 0 && opts.Jobs < threads {
-		runtime.GOMAXPROCS(opts.Jobs)
+	if most := min(cmp.Or(opts.Jobs, threads), memlimit.Read().Threads()); most < threads {
+		runtime.GOMAXPROCS(most)
 	}
 	if budget, isGuess := sweep.Budget(opts.Memory); !isGuess {
 		debug.SetMemoryLimit(min(memory, budget/10*9)) // The program's own pages need the rest.

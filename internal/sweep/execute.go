@@ -158,10 +158,8 @@ func (s *sweep) replay(ctx context.Context, runner *engine.Runner, inputs []*eng
 func (s *sweep) reserveState(ctx context.Context, ids int) (release func(*engine.Runner), err error) {
 	budget, needed := s.opts.Memory/2, int64(ids)*stateBytesPerID
 	if needed > budget {
-		s.overBudget.Do(func() {
-			s.note(fmt.Sprintf("one run over %s may need %s, which the memory budget of %s cannot hold; runs go one at a time, and --sample would shrink them",
-				units.Counted(int64(ids), "object"), units.Bytes(needed), units.Bytes(s.opts.Memory)))
-		})
+		s.tellOverBudget(fmt.Sprintf("one run over %s, which may need %s and gets half of it", units.Counted(int64(ids), "object"), units.Bytes(needed)),
+			"runs go one at a time, and --sample would shrink them")
 	}
 	reserved := min(needed, budget)
 	return func(runner *engine.Runner) {

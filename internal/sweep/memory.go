@@ -45,6 +45,19 @@ func (s *sweep) tellOverBudget(what, remedy string) {
 	})
 }
 
+// checkResultsFit speaks up before the first run if the results alone will exceed the budget.
+func (s *sweep) checkResultsFit() {
+	const bytesPerCell, bytesPerRun = 1000, 200 // measured, with the report
+	needed := s.plan.Runs() * bytesPerRun
+	for i := range s.plan.Workloads {
+		w := &s.plan.Workloads[i]
+		needed += int64(len(w.Policies)*w.sizeCount()) * bytesPerCell
+	}
+	if needed /= int64(max(s.opts.Shard.Count, 1)); needed > s.opts.Memory {
+		s.tellOverBudget("the results, about "+units.Bytes(needed), "going on above it. Fewer policies, sizes or traces would need less")
+	}
+}
+
 // read loads a trace, once its decoder fits in the half of the budget that runs use.
 func (s *sweep) read(ctx context.Context, w *Workload, rep int, memory int64) (*packed.Trace, error) {
 	if w.UnpackingMemory > s.opts.Memory {

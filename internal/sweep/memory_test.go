@@ -64,6 +64,16 @@ func TestKeysThatDoNotFitAreReportedWhileReading(t *testing.T) {
 	}}))
 }
 
+func TestResultsThatDoNotFitAreReportedFirst(t *testing.T) {
+	var notes strings.Builder
+	plan := loadingPlan(0, func() {
+		if !strings.Contains(notes.String(), "too small for the results") {
+			t.Errorf("before loading, the notes are %q", &notes)
+		}
+	})
+	must(Run(t.Context(), plan, Options{Jobs: 1, Memory: 16 << 10, Note: func(message string) { notes.WriteString(message) }}))
+}
+
 func TestTheDefaultBudgetFollowsTheJob(t *testing.T) {
 	t.Setenv("SLURM_MEM_PER_NODE", "100")
 	if budget, isGuess := Budget(0); budget != 75<<20 || isGuess {

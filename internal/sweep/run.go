@@ -75,6 +75,7 @@ func Run(ctx context.Context, plan *Plan, opts Options) (*results.Set, error) {
 		return nil, err
 	}
 	s := newSweep(plan, opts)
+	s.checkResultsFit()
 	if opts.OwnsProcess && slices.ContainsFunc(plan.Workloads, func(w Workload) bool { return w.Requests > batchRequests }) {
 		hugepage.Prefer(s.opts.Memory / 2)
 	}

@@ -29,6 +29,11 @@ type Limits struct {
 // Read returns the limits as they are now. Only Linux tells any but Slurm's.
 func Read() Limits { return system{os.DirFS("/"), os.Getenv}.limits() }
 
+// Threads returns how many threads fit in a quarter of the addresses that are left.
+func (l Limits) Threads() int {
+	return int(min(max(l.AddressRoom/4/threadAddresses, 1), math.MaxInt32))
+}
+
 // InUse returns the bytes that the last garbage collection found in use.
 func InUse() int64 {
 	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
