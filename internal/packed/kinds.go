@@ -1,9 +1,6 @@
 package packed
 
-import (
-	"encoding/binary"
-	"math/bits"
-)
+import "encoding/binary"
 
 // A Kind is all that a replay must know of a row to treat it rightly: its Op, and
 // what follows from the rows before it. None of that depends on the cache, so it
@@ -40,6 +37,16 @@ func (m *blockMarks) appendTo(data []byte) []byte {
 	return data
 }
 
+// spread turns the eight bits of a byte into eight bytes that are each 0 or 1.
+var spread = func() (all [256]uint64) {
+	for bits := range all {
+		for i := range 8 {
+			all[bits] |= uint64(bits>>i&1) << (8 * i)
+		}
+	}
+	return all
+}()
+
 // Kinds returns the Kind of each row of the block in hand, valid until the next
 // call. The scan must want Ops.
 func (s *Scanner) Kinds() (*[BlockLen]Kind, error) {
@@ -55,10 +62,10 @@ func (s *Scanner) Kinds() (*[BlockLen]Kind, error) {
 	for i, op := range s.Ops {
 		kinds[i%BlockLen] = Kind(op)
 	}
-	for at := 0; at < len(marks); at += 8 {
-		mark, first := Resized<<(at/len(rowSet{})), 8*at
-		for rows := binary.LittleEndian.Uint64(marks[at:]); rows != 0; rows &= rows - 1 {
-			kinds[uint(first+bits.TrailingZeros64(rows))%BlockLen] |= mark
+	for at, rows := range marks { // Each byte has the bits of eight rows.
+		if rows != 0 {
+			mark, eight := uint64(Resized)<<(at/len(rowSet{})), kinds[8*at%BlockLen:]
+			binary.LittleEndian.PutUint64(eight, binary.LittleEndian.Uint64(eight)|mark*spread[rows])
 		}
 	}
 	return kinds, nil

@@ -189,12 +189,10 @@ func (r *Runner) count(from, to int) error {
 	}
 	gets := len(outcomes)
 	if len(block.Ops) > 0 {
-		gets = 0
-		for i, op := range block.Ops[from:to] {
-			if op.IsGet() {
-				outcomes[gets], sizes[gets], latencies[gets] = outcomes[i], sizes[i], latencies[i]
-				gets++
-			}
+		ops := block.Ops[from:to]
+		gets = keepGets(outcomes, ops)
+		if keepGets(sizes, ops); settings.Model != results.SimpleModel {
+			keepGets(latencies, ops)
 		}
 	}
 	if settings.Model != results.SimpleModel {
@@ -207,4 +205,14 @@ func (r *Runner) count(from, to int) error {
 		ToClientPerByte: toClient,
 	})
 	return nil
+}
+
+// keepGets moves the values of gets to the front of a column, and returns their number.
+func keepGets[T tally.Outcome | int64 | float64](column []T, ops []packed.Op) (gets int) {
+	counts := [4]int{packed.Get: 1, packed.Miss: 1} // A table, since a branch could not be predicted.
+	for i, op := range ops[:len(column)] {
+		column[gets] = column[i]
+		gets += counts[op%4]
+	}
+	return gets
 }
