@@ -31,9 +31,12 @@ func TestMissRatiosAreChecked(t *testing.T) {
 		{peerOutput("0.7500", "0.5001", "0.7000", "0.4000"), "**miss ratios disagree**", true},
 		{peerOutput("0.7500"), "cachesim's output was not understood", true},
 	} {
-		if note, err := compare(ours, peerResults(c.output)); note != c.note || (err != nil) != c.fails {
+		if note, err := compare(ours, peerResults(c.output), true); note != c.note || (err != nil) != c.fails {
 			t.Errorf("got %q, %v; want %q", note, err, c.note)
 		}
+	}
+	if note, err := compare(ours, peerResults(peerOutput("0.7500", "0.4990", "0.7000", "0.4000")), false); note != "lru differs by up to 0.10 points" || err != nil {
+		t.Errorf("with sizes that change, got %q, %v", note, err)
 	}
 }
 

@@ -16,7 +16,8 @@ import (
 
 const (
 	sweepPolicies = "fifo,lru,clock,sieve,s3fifo,arc"
-	sweepSizes    = "16MiB,160MiB,1600MiB,6400MiB"
+	sweepSizes    = "24MiB,200MiB,1500MiB,5000MiB"
+	steadySizes   = "16MiB,160MiB,1600MiB,6400MiB"
 	policyGroup   = "policies"
 )
 
@@ -33,12 +34,13 @@ func (j job) answersTo(name string) bool {
 func jobs() []job {
 	all := []job{
 		{"sweep", race{"the sweep: " + sweepPolicies + " at " + sweepSizes, oracleTrace, sweepPolicies, sweepSizes, 10, true}.run},
+		{"exact", race{"the sweep on the steady trace", steadyTrace, sweepPolicies, steadySizes, 10, true}.run},
 		{"lru", race{"lru at 1600MiB", oracleTrace, "lru", "1600MiB", 4, false}.run},
 		{"csv", race{"lru at 1600MiB, from CSV with text keys", csvTrace, "lru", "1600MiB", 10, false}.run},
 		{"tenth", race{"lru at 10% of the footprint", oracleTrace, "lru", "10%", 2.5, false}.run},
 	}
 	for _, name := range otherPolicies {
-		r := race{name + " at 4 sizes", oracleTrace, name, sweepSizes, 3, false}
+		r := race{name + " at 4 sizes", oracleTrace, name, sweepSizes, 4, false}
 		if name == "wtinylfu" {
 			// cachesim's takes about 60 times the cache's size in memory.
 			r.sizes = "2MiB,4MiB,8MiB,16MiB"
@@ -46,8 +48,10 @@ func jobs() []job {
 		}
 		all = append(all, job{name, r.run})
 	}
+	all = append(all, releaseJobs()...)
+	all = append(all, job{"admission", admission})
 	// The floor comes last: Linux counts this process's peak memory into that of its later children.
-	return append(all, job{"study", study}, job{"threads", threads}, job{"queue", queue}, job{"long", long}, job{"sample", sample}, job{"floor", floor})
+	return append(all, job{"threads", threads}, job{"queue", queue}, job{"long", long}, job{"sample", sample}, job{"floor", floor})
 }
 
 func (b *bench) replay(path, policies, sizes string, flags ...string) []string {
@@ -58,17 +62,18 @@ func (b *bench) sweep(path string, flags ...string) []string {
 	return b.replay(path, sweepPolicies, sweepSizes, flags...)
 }
 
-func study(ctx context.Context, b *bench) (row, error) {
+func admission(ctx context.Context, b *bench) (row, error) {
 	path, err := b.path(ctx, oracleTrace)
 	if err != nil {
 		return row{}, err
 	}
-	proxy, lru, err := b.pair(ctx, []string{b.hitcurve, "run", "proxy", "-o", "out"}, b.replay(path, "lru", "10%"))
+	const rule = ":admit-after=2"
+	filtered, open, err := b.pair(ctx, b.replay(path, strings.ReplaceAll(sweepPolicies, ",", rule+",")+rule, sweepSizes), b.sweep(path))
 	if err != nil {
 		return row{}, err
 	}
-	cost := proxy.seconds / lru.seconds
-	return row{"`run proxy`, with its results and report", proxy.String(), "lru at 10%: " + lru.String(), times(cost) + " the time", "at most 8×", cost <= 8, ""}, nil
+	cost := filtered.seconds / open.seconds
+	return row{"the sweep with `admit-after=2`", filtered.String(), "without: " + open.String(), times(cost) + " the time", "at most 1.3×", cost <= 1.3, ""}, nil
 }
 
 func threads(ctx context.Context, b *bench) (row, error) {

@@ -23,6 +23,7 @@ import (
 
 type bench struct {
 	hitcurve, cachesim string
+	release            string
 	dir                string
 	requests           int64
 	runs               int
@@ -34,6 +35,7 @@ func main() {
 	b := bench{requests: 10_000_000}
 	flag.StringVar(&b.hitcurve, "hitcurve", "bin/hitcurve", "the `program` to time")
 	flag.StringVar(&b.cachesim, "cachesim", "", "libCacheSim's `program`, to time beside it")
+	flag.StringVar(&b.release, "release", "", "the released hitcurve `program`, to time beside it")
 	flag.StringVar(&b.dir, "dir", ".cache/bench", "`folder` that keeps the traces")
 	flag.IntVar(&b.runs, "runs", 3, "runs of each command, of which the median counts")
 	flag.DurationVar(&b.timeout, "timeout", 20*time.Minute, "limit on one run")
@@ -62,7 +64,7 @@ func (b *bench) run(ctx context.Context, names []string) error {
 	if b.runs < 1 || b.requests < 1 {
 		return errors.New("-runs and -requests must be 1 or more")
 	}
-	if err := cmp.Or(locate(&b.hitcurve), locate(&b.cachesim)); err != nil {
+	if err := cmp.Or(locate(&b.hitcurve), locate(&b.cachesim), locate(&b.release)); err != nil {
 		return err
 	}
 	if b.dir, err = filepath.Abs(b.dir); err != nil {

@@ -50,15 +50,17 @@ func peerResults(output string) []result {
 const peerRounding = 0.00005 + 1e-6
 
 // compare says how the programs' miss ratios agree, and fails if those of an exact policy do not.
-func compare(ours, theirs []result) (string, error) {
+// No policy is exact unless sizes are steady: to cachesim, an object that has changed size is a hit.
+func compare(ours, theirs []result, steadySizes bool) (string, error) {
 	if len(ours) != len(theirs) {
 		return "cachesim's output was not understood", fmt.Errorf("hitcurve gave %d results and cachesim %d", len(ours), len(theirs))
 	}
+	isExact := func(r result) bool { return steadySizes && slices.Contains(exactPolicies, r.policy) }
 	var widest float64
 	var at result
 	for i, r := range ours {
 		gap := math.Abs(r.missRatio - theirs[i].missRatio)
-		if gap > peerRounding && slices.Contains(exactPolicies, r.policy) {
+		if gap > peerRounding && isExact(r) {
 			return "**miss ratios disagree**", fmt.Errorf("%s at %s bytes has miss ratio %.6f, and %.4f in cachesim", r.policy, r.capacity, r.missRatio, theirs[i].missRatio)
 		}
 		if gap > widest {
@@ -69,7 +71,7 @@ func compare(ours, theirs []result) (string, error) {
 		return "same miss ratios", nil
 	}
 	note := fmt.Sprintf("%s differs by up to %.2f points", at.policy, 100*widest)
-	if slices.ContainsFunc(ours, func(r result) bool { return slices.Contains(exactPolicies, r.policy) }) {
+	if slices.ContainsFunc(ours, isExact) {
 		note = "same miss ratios where exact; " + note
 	}
 	return note, nil

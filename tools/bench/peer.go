@@ -67,7 +67,7 @@ func (r race) run(ctx context.Context, b *bench) (row, error) {
 	speedup := theirs.seconds / ours.seconds
 	line.against, line.result = "cachesim: "+theirs.String(), times(speedup)+" as fast"
 	line.met = speedup >= r.speedup && (!r.frugal || ours.memory <= theirs.memory)
-	line.note, err = compare(results, peerResults(theirs.output))
+	line.note, err = compare(results, peerResults(theirs.output), r.trace.workload == steady)
 	return line, err
 }
 
