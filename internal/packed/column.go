@@ -56,7 +56,8 @@ func widthOf(largest uint64) int {
 	return 8
 }
 
-// appendCounts stores values that are not negative. Their base is the high bytes that they share.
+// appendCounts stores values that are not negative. The high bytes that they all share
+// go in the base: 0x1205 and 0x12ff are stored as 0x05 and 0xff on a base of 0x1200.
 func appendCounts[T integer](data []byte, values []T) []byte {
 	first, varying := values[0], T(0)
 	for _, v := range values {

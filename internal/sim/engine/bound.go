@@ -13,10 +13,10 @@ import (
 )
 
 // The bound is PFOO-L (Berger, Beckmann and Harchol-Balter, "Practical Bounds
-// on Optimal Caching with Variable Object Sizes", 2018). A possible hit costs
-// its size × its gap in requests, and a cache has capacity × trace length to
-// spend. The hit ceiling buys the cheapest first; the byte ceiling, the shortest
-// gaps.
+// on Optimal Caching with Variable Object Sizes", 2018). To hit an object, a cache
+// must have held it since its last request. Holding 10 bytes over 5 requests costs
+// 50, and a cache of 100 bytes has 100 to spend for each request of the trace. The
+// hit ceiling spends that on the cheapest hits; the byte ceiling, on the shortest gaps.
 //
 // Nothing the size of the trace is sorted. One pass totals the candidates in
 // narrow classes, which shows the class in which the budget runs out, and a
@@ -64,7 +64,8 @@ type market struct {
 
 const priceClasses = 32 * 104 // 32 to each doubling, for any size × any gap
 
-// classOf needs only rise with the price, which rounding to a float64 preserves.
+// classOf takes a price's exponent and first five bits. Rounding a price to a float64
+// cannot put it in a lower class than a cheaper one, which is all that matters.
 func classOf(price float64) int {
 	return int(max(0, int64(math.Float64bits(price)>>47)-1023<<5+1))
 }

@@ -47,8 +47,8 @@ func (r *Runner) decide(from, to int) {
 }
 
 // replayAtOnce is the loop for every latency model in which an object enters the
-// cache at the moment of its miss. It hands the cache whole stretches of rows. A
-// stretch ends only before a row that removes a copy, and a set or a get of a
+// cache at the moment of its miss. It hands the cache whole streaks of rows. A
+// streak ends only before a row that removes a copy, and a set or a get of a
 // stale copy then starts the next one as a plain miss.
 func (r *Runner) replayAtOnce(from, to int) {
 	kinds := r.kinds[from:to]
@@ -57,14 +57,14 @@ func (r *Runner) replayAtOnce(from, to int) {
 		r.keeper.Replay(books.Whole, r.scanner.IDs[from:to], r.scanner.Sizes[from:to], r.outcomes[from:to])
 		return
 	}
-	start, allFresh := from, freshUntil(0) // until then, nothing that the stretch inserts expires
+	start, allFresh := from, freshUntil(0) // until then, nothing that the streak inserts expires
 	for i := from; i < to; i++ {
 		kind, id, now := r.kinds[i], r.scanner.IDs[i], r.clock[i]
 		if kind == 0 {
 			continue
 		}
 		if kind != packed.Timed || uint64(now) > allFresh || r.objects.expired(id, now) && r.keeper.Cached(id) {
-			r.replayStretch(start, i)
+			r.replayStreak(start, i)
 			r.removeStale(i)
 			start, allFresh = i, freshUntil(0)
 			if op := packed.OpOf(kind); op == packed.Delete || op == packed.Miss {
@@ -76,13 +76,13 @@ func (r *Runner) replayAtOnce(from, to int) {
 			allFresh = min(allFresh, freshUntil(expiryOf(now, r.scanner.TTLs[i])))
 		}
 	}
-	r.replayStretch(start, to)
+	r.replayStreak(start, to)
 }
 
 var plainGets [books.MostRows]packed.Kind
 
-// replayStretch replays rows that find no stale copy, and starts the TTLs of those that miss.
-func (r *Runner) replayStretch(from, to int) {
+// replayStreak replays rows that find no stale copy, and starts the TTLs of those that miss.
+func (r *Runner) replayStreak(from, to int) {
 	r.row = from
 	ids, outcomes := r.scanner.IDs[from:to], r.outcomes[from:to]
 	r.keeper.Replay(books.Whole, ids, r.scanner.Sizes[from:to], outcomes)

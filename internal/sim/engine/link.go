@@ -18,9 +18,10 @@ type link struct {
 
 	ring          []fetch // a power of two long
 	done, started int64   // the fetches in flight are numbered above done, up to started
-	nextDue       uint64  // of the first of them
-	// latest holds the number of the latest fetch for each remainder of an id. It
-	// stays in the processor's cache, as a slice over all ids would not.
+	nextDue       uint64  // when the first of them completes
+	// latest finds an id's fetch, as a small hash table would. At id mod its length
+	// it holds the number of the latest fetch, which leads on to earlier ones there.
+	// A slice over all ids would be simpler, but too large for the processor's cache.
 	latest []int64
 }
 
@@ -32,7 +33,7 @@ type fetch struct {
 	since     int64
 	takes     float64 // it completes this long after since
 	due       uint64  // that time, to the nearest nanosecond
-	earlier   int64   // the number of the fetch that this replaced in latest
+	earlier   int64   // the number of the fetch before this one at the same index of latest
 }
 
 const (

@@ -62,7 +62,7 @@ func (r *Runner) prepareQueued(i int) (isGet bool) {
 	op := packed.OpOf(r.kinds[i])
 	switch r.outcomes[i] = tally.Miss; op {
 	case packed.Set:
-		r.replayStretch(i, i+1)
+		r.replayStreak(i, i+1)
 	case packed.Miss:
 		r.latencies[i] = r.link.sendUnshared(r.clock[i], r.scanner.Sizes[i])
 	case packed.Get, packed.Delete:

@@ -32,7 +32,8 @@ func sampledKeys(t *packed.Trace, share float64) (keys *packed.TextKeys, newIDs 
 	keys, newIDs = new(packed.TextKeys), make([]uint32, t.Keys.Len())
 	var key []byte
 	for id, hash := range t.KeyHashes() {
-		// Remixed, so that a sketch that reads the same hash still sees all its bits vary.
+		// The hash is mixed again first. Otherwise all drawn keys would share some of its
+		// bits, and would collide in a policy's sketch, which reads the same hash.
 		if float64(hash*0x9e3779b97f4a7c15>>11) < share*(1<<53) {
 			key = t.Keys.Append(key[:0], uint32(id))
 			keys.Add(key)

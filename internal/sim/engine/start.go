@@ -9,8 +9,8 @@ import (
 	"github.com/hitcurve/hitcurve/policy"
 )
 
-// manyIDs is where a policy's state outgrows the processor's near caches: it
-// then pays to prefetch, and costs too much to keep for every policy.
+// manyIDs is where a policy's state outgrows the processor's near caches. From there
+// on it pays to prefetch, and a runner keeps the storage of only its latest policy.
 const manyIDs = 1 << 16
 
 // start resets the cache, and returns the columns that the run reads.

@@ -55,10 +55,12 @@ func (s *stratification) count(missed *strata, b *packed.Block, outcomes []tally
 	}
 }
 
-// scaleUp applies the sample's miss ratios to the whole trace, taking first and
-// later gets apart so that a cache that holds everything comes out exact. Where
-// nothing was drawn, later gets miss at the square of the ratio for keys half as
-// popular, as they would under LRU.
+// scaleUp applies the sample's miss ratios to the whole trace. It takes a key's first
+// get apart from its later ones, so that a cache that holds everything comes out exact.
+//
+// The sample may have no key of some stratum. Its keys come twice as often as those
+// of the stratum below, and under LRU that squares the chance of a miss: where those
+// miss 30% of the time, these are taken to miss 9%.
 func (s *stratification) scaleUp(missed *strata) (all load) {
 	for unit := range all {
 		total, firstRatio, laterRatio := 0.0, 1.0, 1.0

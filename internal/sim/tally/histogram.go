@@ -10,7 +10,7 @@ import (
 
 const (
 	bucketCount = 1 << 14 // 128 doublings from 1 ns; anything slower shares the last
-	pageBits    = 8       // 64 pages, so that one word says which are in use
+	pageBits    = 8       // buckets come in 64 pages, and a run visits only those that it used
 )
 
 // A histogram gives percentiles within 0.8%. It reports the slowest request in
@@ -19,7 +19,7 @@ const (
 type histogram struct {
 	buckets     *[bucketCount]bucket
 	pooled      *[bucketCount]int64
-	pages       uint64
+	pages       uint64 // a bit for each page in use
 	pooledPages uint64
 }
 

@@ -83,7 +83,8 @@ func (c *sizeClasses) add(outcomes []Outcome, sizes []int64) (bytes, hitBytes in
 	_, sizes = c.counts[0], sizes[:len(outcomes)]
 	for i, outcome := range outcomes {
 		size, hit := sizes[i], int64(outcome)
-		// From 2 up, a float's exponent counts from a multiple of 64.
+		// A float's top bits are its doubling and the 128th within it. Adding 2 makes
+		// size 0 fall in the first class once the remainder is taken.
 		class := (math.Float64bits(float64(size+2))>>results.BucketShift*2 + uint64(hit)) % classCount
 		c.sizes[class] = size
 		if c.counts[class]++; c.counts[class] == 0 {

@@ -38,14 +38,14 @@ type progress struct {
 	latency         moments
 }
 
-// moments sums a running figure and its square. Both are taken from the first
-// value, so that a steady figure has no variance from rounding.
+// moments sums a running figure and its square. It subtracts the figure's first value
+// beforehand, so that one that never changes has a variance of exactly 0.
 type moments struct {
 	first, last  float64
 	sum, squares float64
 }
 
-// addRamp takes the figure to move evenly to value over count requests.
+// addRamp adds count requests, over which the figure is taken to move in a straight line to value.
 func (m *moments) addRamp(value, count float64) {
 	value -= m.first
 	step := (value - m.last) / count

@@ -35,10 +35,10 @@ type rankNode[T any] struct {
 }
 
 const (
-	// The least of this many samples is the limit, so a refill takes about one
-	// entry in as many, and its pass costs O(1) for each.
+	// A refill draws this many waiting entries, and takes all up to the lowest of
+	// them. That is about a 24th of those that it looks at, so each costs O(1).
 	rankingSamples = 24
-	// So few entries all go in the heap.
+	// With no more than this many waiting, a refill takes them all.
 	rankingFew = 256
 )
 
@@ -137,7 +137,7 @@ func (r *Ranking[T]) refill() {
 	}
 	r.far, r.limit = far[:kept], limit
 	for _, entry := range r.corrected(far[kept:]) {
-		r.file(entry) // In far, it lands on an entry that has been read.
+		r.file(entry) // If it goes back to far, it overwrites only entries that this loop has passed.
 	}
 }
 

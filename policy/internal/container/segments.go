@@ -126,7 +126,8 @@ func (s *Segments) Oldest(of Queue) ID {
 }
 
 // NthOldest returns a segment's id at position n, if it has one. Calls must count
-// up from 0: each closes the gap before its id, so that no gap is crossed twice.
+// up from 0. Each moves the n ids before it over any struck ones in between, so that
+// those are not crossed again: with n = 1, "a _ _ b" becomes "a b".
 func (s *Segments) NthOldest(of Queue, n int) (ID, bool) {
 	list := &s.lists[of]
 	gap := list.head + n
