@@ -13,7 +13,10 @@ type Definition struct {
 	Name    string   // lower-case letters, digits and hyphens
 	Aliases []string // other names that select it
 	Summary string   // one line, for "hitcurve policies"
-	Params  []Param
+	// Declines names the objects that an [Admitter] turns away, as in "objects
+	// larger than its small queue". Reports give it as the reason for no hits.
+	Declines string
+	Params   []Param
 	// Randomised says that results depend on Setup.Seed, so runs are repeated.
 	Randomised bool
 	// Offline says that the policy sees the future, through Setup.NextHit. It is

@@ -40,8 +40,9 @@ const (
 
 func init() {
 	Register(Definition{
-		Name:    "s3fifo",
-		Summary: "a small FIFO filters one-hit wonders out of a main FIFO, with a ghost queue",
+		Name:     "s3fifo",
+		Summary:  "a small FIFO filters one-hit wonders out of a main FIFO, with a ghost queue",
+		Declines: "objects larger than its small queue",
 		Params: []Param{
 			{Name: "small", Summary: "the small queue's share of the capacity", Default: 0.1, Min: 0.001, Max: 0.999},
 			{Name: "ghost", Summary: "the bytes that ghosts stand for, as a share of the capacity", Default: 0.9, Max: 10},

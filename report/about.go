@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/hitcurve/hitcurve/internal/findings/analysis"
@@ -40,59 +39,23 @@ func heading(a *analysis.Analysis) (title string, facts []string) {
 	return title, append(facts, units.Counted(runs, "run"))
 }
 
-// A warning is given once, however many workloads have it.
-type warning struct{ Where, Text string }
-
-// gather groups workloads under each of their texts, in order of first appearance.
-func gather(workloads []*results.Workload, textsOf func(*results.Workload) []string) (texts []string, where map[string]string) {
-	names := map[string][]string{}
-	for _, w := range workloads {
-		for _, text := range textsOf(w) {
-			if names[text] = append(names[text], w.Name); len(names[text]) == 1 {
-				texts = append(texts, text)
-			}
-		}
-	}
-	where = map[string]string{}
-	for text, list := range names {
-		switch {
-		case len(list) == len(workloads), len(list) == 1 && results.BeginsWithName(text, list[0]):
-		case len(list) > 3:
-			where[text] = fmt.Sprintf("%s and %d more", list[0], len(list)-1)
-		default:
-			where[text] = strings.Join(list, ", ")
-		}
-	}
-	return texts, where
-}
-
-func warnings(set *results.Set) []warning {
-	var all []warning
-	for _, text := range set.Warnings {
-		all = append(all, warning{Text: text})
-	}
-	texts, where := gather(set.Workloads, func(w *results.Workload) []string { return w.Warnings })
-	for _, text := range texts {
-		all = append(all, warning{where[text], text})
-	}
-	return all
-}
-
 // An assumption says where latencies come from, in words and as flags.
-type assumption struct{ Where, Text, Flags string }
+type assumption struct {
+	analysis.Remark
+	Flags string
+}
 
 func assumptions(a *analysis.Analysis) []assumption {
 	flags := map[string]string{}
-	texts, where := gather(a.Set.Workloads, func(w *results.Workload) []string {
+	var all []assumption
+	for _, remark := range analysis.Gather(a.Set.Workloads, func(w *results.Workload) []string {
 		text := describeLatency(w)
 		if !w.Measured {
 			flags[text] = w.Latency.Flags()
 		}
 		return []string{text}
-	})
-	var all []assumption
-	for _, text := range texts {
-		all = append(all, assumption{where[text], text, flags[text]})
+	}) {
+		all = append(all, assumption{remark, flags[remark.Text]})
 	}
 	return all
 }

@@ -18,8 +18,8 @@ func fieldBlocks(f *analysis.Field, styles styles) []block {
 	if len(f.Records) < 2 {
 		return nil
 	}
-	title := "Misses avoided against " + f.Baseline
-	rows := &chart.Rows{X: chart.Axis{Title: "Share of " + f.Baseline + "'s misses avoided", Unit: units.AsRate}}
+	title := analysis.Capital(f.Avoided()) + " avoided against " + f.Baseline
+	rows := &chart.Rows{X: chart.Axis{Title: "Share of " + f.Baseline + "'s " + f.Avoided() + " avoided", Unit: units.AsRate}}
 	for _, r := range f.Records {
 		if r.Policy == f.Baseline {
 			continue
@@ -38,7 +38,7 @@ func fieldBlocks(f *analysis.Field, styles styles) []block {
 		note += " The axis stops at −100%."
 	}
 	table := f.Table()
-	table.Title, table.Note = "In figures", fmt.Sprintf("Over %d workloads, with the misses of all sizes added up.", len(f.Workloads))
+	table.Title, table.Note = "In figures", fmt.Sprintf("Over %d workloads, with the %s of their sizes added up.", len(f.Workloads), f.Avoided())
 	return present(plotted("", half, chart.Chart{Title: title, Note: note, Plot: rows}), styles.tabled(half, table))
 }
 

@@ -80,9 +80,9 @@ func withECharts(browser context.Context, t *testing.T) {
 	tb.sorts()
 
 	const colour = `echarts.getInstanceByDom(all(".live")[0]).getOption().series[0].color`
-	tb.want(colour, "#0072b2")
+	tb.want(colour, "#7b68ee")
 	tb.emulate(emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: "dark"}}})
-	tb.want(colour, "#4a9fe8")
+	tb.want(colour, "#c0b5ff")
 	tb.emulate(emulation.SetEmulatedMediaParams{Media: "print"})
 	tb.want(linesInView, "6")
 	tb.quiet()
@@ -136,7 +136,7 @@ func textStaysText(browser context.Context, t *testing.T) {
 
 func everyKindIsDrawn(browser context.Context, t *testing.T) {
 	sets := oddSets()
-	for _, set := range []*results.Set{study(t, "stability"), sets["one size"], sets["measured"], sets["no hits"]} {
+	for _, set := range []*results.Set{study(t, "stability"), sets["one size"], sets["measured"], sets["no hits"], sets["current"]} {
 		tb := open(browser, t, render(t, set, library(t)), tabOptions{})
 		tb.text(unfold)
 		tb.want(undrawn, "0")

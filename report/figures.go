@@ -1,13 +1,18 @@
 package report
 
 import (
+	"fmt"
+	"path"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/hitcurve/hitcurve/internal/atomicfile"
 	"github.com/hitcurve/hitcurve/internal/findings/analysis"
+	"github.com/hitcurve/hitcurve/internal/findings/chart"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/replay"
 )
@@ -15,11 +20,43 @@ import (
 // WriteFigures writes each chart of the report into dir, which it creates, as
 // SVG and as PDF. Files are named after the workload and the chart, as in
 // "access-log-hit-rate.pdf".
-func WriteFigures(dir string, r *replay.Results) error {
+func WriteFigures(dir string, r *replay.Results) error { return WriteCharts(dir, r) }
+
+// WriteCharts is [WriteFigures] for the charts that are named, or for all if none
+// is. A name is a file's without its extension, or the part of it that names the
+// chart, as in "hit-rate" or "latency-distribution". A * stands for any text.
+func WriteCharts(dir string, r *replay.Results, names ...string) error {
 	if len(results.Unseal(r).Workloads) == 0 {
 		return errNoResults
 	}
-	lead, sections := outline(analysis.Of(results.Unseal(r)))
+	figures, err := chosen(figuresOf(analysis.Of(results.Unseal(r))), names)
+	if err != nil {
+		return err
+	}
+	for _, f := range figures {
+		file := filepath.Join(dir, f.file)
+		if err := atomicfile.Write(file+".svg", f.WriteSVG); err != nil {
+			return err
+		}
+		if err := atomicfile.Write(file+".pdf", f.WritePDF); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A figure is a chart, the name of its kind, and the name of its file.
+type figure struct {
+	*chart.Chart
+	kind, file string
+}
+
+// asides are the parts of a title that do not say what kind of chart it is.
+var asides = regexp.MustCompile(`^On .*: | \(approximate\)| at \d.*`)
+
+func figuresOf(a *analysis.Analysis) []figure {
+	lead, sections := outline(a)
+	var figures []figure
 	taken := map[string]bool{}
 	for _, b := range append(lead, allBlocks(sections)...) {
 		if b.Chart == nil {
@@ -31,15 +68,32 @@ func WriteFigures(dir string, r *replay.Results) error {
 			name = base + "-" + strconv.Itoa(n)
 		}
 		taken[name] = true
-		path := filepath.Join(dir, name)
-		if err := atomicfile.Write(path+".svg", b.Chart.WriteSVG); err != nil {
-			return err
-		}
-		if err := atomicfile.Write(path+".pdf", b.Chart.WritePDF); err != nil {
-			return err
-		}
+		figures = append(figures, figure{b.Chart, slug(asides.ReplaceAllString(b.Chart.Title, ""), longestTitle), name})
 	}
-	return nil
+	return figures
+}
+
+func (f figure) answersTo(name string) bool {
+	pattern := strings.ToLower(strings.TrimSpace(name))
+	byKind, _ := path.Match(pattern, f.kind) // A malformed pattern matches nothing, which is reported.
+	byFile, _ := path.Match(pattern, f.file)
+	return byKind || byFile
+}
+
+func chosen(figures []figure, names []string) ([]figure, error) {
+	for _, name := range names {
+		if slices.ContainsFunc(figures, func(f figure) bool { return f.answersTo(name) }) {
+			continue
+		}
+		var kinds []string
+		for _, f := range figures {
+			if !slices.Contains(kinds, f.kind) {
+				kinds = append(kinds, f.kind)
+			}
+		}
+		return nil, fmt.Errorf("this report has no chart %q; it has %s", name, strings.Join(kinds, ", "))
+	}
+	return slices.DeleteFunc(figures, func(f figure) bool { return len(names) > 0 && !slices.ContainsFunc(names, f.answersTo) }), nil
 }
 
 func allBlocks(sections []section) []block {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/findings/analysis"
 	"github.com/hitcurve/hitcurve/internal/findings/chart"
+	"github.com/hitcurve/hitcurve/internal/findings/finding"
 )
 
 // A section is a heading and what is under it.
@@ -16,9 +17,16 @@ type section struct {
 	Aside, Intro string
 	// Folded sections open on a click.
 	Folded   bool
-	Answer   *analysis.Answer
+	Answer   *answer
 	Blocks   []block
 	Sections []section
+}
+
+// An answer holds findings by their places.
+type answer struct{ Headline, Details, Cards, Notes, Glossary finding.Answer }
+
+func shown(a finding.Answer) answer {
+	return answer{a.In(finding.Headline), a.In(finding.Detail), a.In(finding.Card), a.In(finding.Note), a.In(finding.Glossary)}
 }
 
 // A block is a chart or a table.
@@ -112,9 +120,8 @@ func outline(a *analysis.Analysis) (lead []block, sections []section) {
 	for _, s := range a.Sweeps {
 		swept := sweepSection(s, styles)
 		if len(a.Sweeps) > 1 || len(a.Alone) > 0 {
-			answer := s.Answer()
-			answer.Notes = nil // The page's own answer has given them.
-			swept.Answer = &answer
+			swept.Answer = new(shown(s.Answer()))
+			swept.Answer.Notes = nil // The page's own answer has given them.
 		}
 		each := eachWorkload("Each point of the sweep", s.Workloads, len(a.Workloads), styles)
 		each.Folded = true
@@ -132,9 +139,9 @@ func eachWorkload(title string, workloads []*analysis.Workload, peers int, style
 		each.Intro = "With so many workloads, each has only its main figures here. The table below has the rest, and a report on fewer has every chart."
 	}
 	for _, w := range workloads {
-		v, answer := newView(w, styles), w.Answer()
-		s := section{Title: w.Name, Aside: answer.Headline, Intro: strings.Join(w.Facts(), " · "), Folded: true, Answer: &answer}
-		answer.Headline = ""
+		v, answer := newView(w, styles), shown(w.Answer())
+		s := section{Title: w.Name, Aside: answer.Headline[0].Text, Intro: strings.Join(w.Facts(), " · "), Folded: true, Answer: &answer}
+		answer.Headline = nil
 		if v.brief = peers > mostDetailed; peers <= mostCharted {
 			s.Blocks = v.lead()
 		}

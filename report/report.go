@@ -46,8 +46,8 @@ type page struct {
 	*results.Set
 	Heading  string
 	Facts    []string
-	Answer   analysis.Answer
-	Warnings []warning
+	Answer   answer
+	Warnings []analysis.Remark
 	// Lead follows the answer, without a heading of its own.
 	Lead        []block
 	Sections    []section
@@ -65,7 +65,7 @@ func write(w io.Writer, set *results.Set, echarts string) error {
 	}
 	a := analysis.Of(set)
 	p := page{
-		Set: set, Answer: a.Answer(), Warnings: warnings(set), Table: newResultTable(a), Assumptions: assumptions(a), Fits: a.Fits(),
+		Set: set, Answer: shown(a.Answer()), Warnings: analysis.Warnings(set), Table: newResultTable(a), Assumptions: assumptions(a), Fits: a.Fits(),
 		ECharts: template.JS(echarts), EChartsURL: echartsURL, EChartsIntegrity: echartsIntegrity,
 	}
 	p.Heading, p.Facts = heading(a)
@@ -99,9 +99,9 @@ var pageTemplate = sync.OnceValues(func() (*template.Template, error) {
 	}).ParseFS(assets, "assets/page.html")
 })
 
-var inseparable = regexp.MustCompile(`\d[\d.,]* (?:[KMGTPE]iB|B|[mµ]?s|min|h|points|objects)\b|\B--[a-z][a-z-]{0,24}`)
+var inseparable = regexp.MustCompile(`\d[\d.,]* (?:[KMGTPE]iB|B|[mµ]?s|min|h|points|objects)\b|\B--[a-z][a-z-]{0,24}|\b[a-z]{1,8}:admit-[a-z]{1,6}=\w{1,6}\b`)
 
-// unbroken keeps a line from breaking between a number and its unit, or within a flag.
+// unbroken keeps a line from breaking between a number and its unit, or within a flag or a filter.
 func unbroken(text string) template.HTML {
 	return template.HTML(inseparable.ReplaceAllString(template.HTMLEscapeString(text), "<span class=w>$0</span>"))
 }

@@ -2,11 +2,14 @@ package report_test
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"encoding/xml"
 	"errors"
 	"html"
 	"io"
+	"io/fs"
+	"maps"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -18,6 +21,7 @@ import (
 
 	"github.com/hitcurve/hitcurve/internal/findings/analysis"
 	made "github.com/hitcurve/hitcurve/internal/findings/analysis/analysistest"
+	"github.com/hitcurve/hitcurve/internal/findings/finding"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/replay"
 	"github.com/hitcurve/hitcurve/report"
@@ -38,8 +42,9 @@ func holds(t *testing.T, page string, phrases ...string) {
 	}
 }
 
+var broken = regexp.MustCompile(`(NaN|Inf\b|%!|ZgotmplZ|null\b).{0,60}`)
+
 func TestOddResultsGiveSoundPages(t *testing.T) {
-	broken := regexp.MustCompile(`.{0,60}(NaN|Inf\b|%!|ZgotmplZ|null\b).{0,60}`)
 	for name, set := range oddSets() {
 		t.Run(name, func(t *testing.T) {
 			page := render(t, set, "")
@@ -53,7 +58,7 @@ func TestOddResultsGiveSoundPages(t *testing.T) {
 			if err := analysis.WriteSummary(&summary, set); err != nil {
 				t.Fatal(err)
 			}
-			headline := analysis.Of(set).Answer().Headline
+			headline := analysis.Of(set).Answer()[0].Text
 			if holds(t, page, headline); !strings.Contains(summary.String(), headline) {
 				t.Errorf("the summary lacks %q", headline)
 			}
@@ -106,17 +111,78 @@ func TestAbsentFiguresAreNotDrawn(t *testing.T) {
 	}
 }
 
-func TestAPolicyHasOneLookAndNoOtherHasIt(t *testing.T) {
-	looks, owners := map[string]string{}, map[string]string{}
-	for _, found := range regexp.MustCompile(`class="series (c\d d\d)[^"]*" data-key="([^"]*)"`).FindAllStringSubmatch(render(t, made.Set(made.Crowd(3)...), ""), -1) {
+// looksIn returns the class of each policy's lines, which gives their colour and dash.
+func looksIn(t *testing.T, set *results.Set) map[string]string {
+	t.Helper()
+	looks := map[string]string{}
+	for _, found := range regexp.MustCompile(`class="series (c\d+ d\d)[^"]*" data-key="([^"]*)"`).FindAllStringSubmatch(render(t, set, ""), -1) {
 		look, policy := found[1], found[2]
-		if looks[policy] != "" && looks[policy] != look || owners[look] != "" && owners[look] != policy {
-			t.Fatalf("%s is %s; it was %q, and that look was %q's", policy, look, looks[policy], owners[look])
+		if looks[policy] != "" && looks[policy] != look {
+			t.Fatalf("%s is both %s and %s", policy, look, looks[policy])
 		}
-		looks[policy], owners[look] = look, policy
+		looks[policy] = look
 	}
-	if len(looks) != 26 {
-		t.Errorf("%d looks, want 25 policies and no cache", len(looks))
+	return looks
+}
+
+func TestAPolicyHasOneLookAndNoOtherHasIt(t *testing.T) {
+	looks := looksIn(t, made.Set(made.Crowd(3)...))
+	if distinct := slices.Compact(slices.Sorted(maps.Values(looks))); len(looks) != 26 || len(distinct) != 26 {
+		t.Errorf("%d looks for %d lines, want 25 policies and no cache", len(distinct), len(looks))
+	}
+}
+
+func TestAPolicyHasTheSameColourInEveryReport(t *testing.T) {
+	colours := map[string]string{}
+	for _, policies := range [][]string{{"gdsf", "lirs", "lru", "mine"}, {"mine", "arc", "lru:admit-after=2"}, {"lru:admit-after=2", "2q", "arc", "lirs", "gdsf"}} {
+		var curves []made.Policy
+		for i, policy := range policies {
+			curves = append(curves, made.Is(policy, .1*float64(i), .5))
+		}
+		looks := looksIn(t, made.Set(made.Workload("trace", curves...)))
+		for _, policy := range policies {
+			colour, _, _ := strings.Cut(looks[policy], " ")
+			if colours[policy] = cmp.Or(colours[policy], colour); colour == "" || colour != colours[policy] {
+				t.Errorf("%s is %q among %v, and was %s", policy, colour, policies, colours[policy])
+			}
+		}
+	}
+}
+
+func TestChosenCharts(t *testing.T) {
+	set := results.Seal[replay.Results](oddSets()["one size"])
+	for names, want := range map[string]string{
+		"hit-rate":                     "trace-hit-rate-at-1-mib.svg",
+		"p9*,trace-latency-dis*":       "trace-latency-distribution-at-1-mib.svg trace-p95-latency-at-1-mib.svg trace-p99-latency-at-1-mib.svg",
+		"trace-byte-hit-rate-at-1-mib": "trace-byte-hit-rate-at-1-mib.svg",
+	} {
+		dir := t.TempDir()
+		err := report.WriteCharts(dir, set, strings.Split(names, ",")...)
+		if files, _ := fs.Glob(os.DirFS(dir), "*.svg"); err != nil || strings.Join(files, " ") != want {
+			t.Errorf("%s gave %v and %v, want %s", names, files, err, want)
+		}
+	}
+	dir := t.TempDir()
+	err := report.WriteCharts(dir, set, "hit-rate", "hitrate")
+	if files, _ := os.ReadDir(dir); err == nil || !strings.Contains(err.Error(), "byte-hit-rate, ") || len(files) > 0 {
+		t.Errorf("an unknown name gave %d files and the error %v", len(files), err)
+	}
+}
+
+func TestRandomResultsGiveSoundPages(t *testing.T) {
+	for seed := range uint64(40) {
+		set := made.Random(seed)
+		page := render(t, set, "")
+		if found := broken.FindString(content(page)); found != "" {
+			t.Fatalf("seed %d: a figure is broken: %s", seed, found)
+		}
+		for _, f := range analysis.Of(set).Answer() {
+			if f.Place == finding.Card {
+				holds(t, page, f.Paragraphs...)
+			} else {
+				holds(t, page, strings.TrimPrefix(f.Text, f.Topic))
+			}
+		}
 	}
 }
 
@@ -160,7 +226,7 @@ func TestTheProxyStudyIsUnder3MB(t *testing.T) {
 		t.Skip("replays 210,000 runs")
 	}
 	page := render(t, study(t, "proxy"), standIn)
-	holds(t, page, "210,000 runs", "tie on hit rate at every size")
+	holds(t, page, "210,000 runs", "tie on hit rate")
 	if len(page) >= 3e6 {
 		t.Errorf("the page has %d bytes", len(page))
 	}

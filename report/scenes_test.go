@@ -89,6 +89,7 @@ func oddSets() map[string]*results.Set {
 		"only bound":      one(nil, is("bound", .7)),
 		"missing cells":   one(nil, is("lru", .2, gap, .5), is("arc", gap, .5, gap)),
 		"parameters":      one(nil, is("s3fifo:small=0.1", .2, .4), is("s3fifo:small=0.2", .3, .5)),
+		"current":         one(func(w *results.Workload) { w.Current = &results.Cache{Policy: "lru", Capacity: 1 << 20} }, usual...),
 		"no cells":        one(nil),
 		"only size 0":     one(func(w *results.Workload) { w.Cells = []*results.Cell{made.Cell("lru", 0, 0), made.Cell("fifo", 0, 0)} }),
 		"no bytes":        one(eachRun(func(r *results.Run) { r.Bytes, r.HitBytes, r.OriginBytes = 0, 0, 0 }), usual...),

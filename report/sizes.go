@@ -97,6 +97,11 @@ func (v view) bySize(m analysis.Measure) chart.Chart {
 		return v.bars(m)
 	}
 	lines := &chart.Lines{X: sizeAxis(v.Workload, v.Sizes)}
+	if v.Current != nil {
+		yours := chart.Series{Name: "your cache", Key: "your cache", Style: currentStyle, Markers: true}
+		yours.Add(float64(v.Current.Capacity), m.In(v.Current).Mean, 0)
+		lines.Add(yours)
+	}
 	for _, s := range v.series() {
 		modelled := modelledBeside(s)
 		s.Markers = !v.Offline(s.Key)
@@ -162,14 +167,18 @@ func (v view) heatMap() chart.Chart {
 	if baseline == "" {
 		baseline = v.Online[len(v.Online)-1]
 	}
-	grid := &chart.Grid{Title: "gain over " + baseline + " in points of hit rate", XTitle: "Cache size"}
+	m := analysis.HitRate
+	if v.Judge == analysis.ByteHitRate {
+		m = v.Judge
+	}
+	grid := &chart.Grid{Title: "gain over " + baseline + " in points of " + m.String(), XTitle: "Cache size"}
 	for _, size := range v.Useful {
 		grid.Columns = append(grid.Columns, v.SizeUnit().Brief(float64(size)))
 	}
 	strongest := 0.02 // A map of trifles should look pale.
 	for _, policy := range slices.DeleteFunc(v.Ranked(), func(policy string) bool { return policy == baseline }) {
 		for column, size := range v.Useful {
-			c := v.Compare(analysis.HitRate, policy, baseline, size)
+			c := v.Compare(m, policy, baseline, size)
 			if c.Verdict == analysis.Unknown {
 				continue
 			}
@@ -191,6 +200,6 @@ func (v view) heatMap() chart.Chart {
 	}
 	return chart.Chart{
 		Title: v.titled("gain over " + baseline), Plot: grid,
-		Note: fmt.Sprintf("Points of hit rate at each cache size, best policy first. Blue is better than %s, orange is worse, and = is a tie.", baseline),
+		Note: fmt.Sprintf("Points of %s at each cache size, best policy first. Blue is better than %s, orange is worse, and = is a tie.", m, baseline),
 	}
 }

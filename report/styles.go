@@ -1,7 +1,7 @@
 package report
 
 import (
-	"maps"
+	"hash/fnv"
 	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/findings/analysis"
@@ -14,65 +14,61 @@ const mostShown = 6
 // styles gives each policy its one look throughout a report.
 type styles map[string]chart.Style
 
-var noCacheStyle = chart.Style{Colour: chart.Grey, Dash: chart.Dashed}
+var (
+	noCacheStyle = chart.Style{Colour: chart.Grey, Dash: chart.Dashed}
+	currentStyle = chart.Style{Colour: chart.Ink, Shape: chart.Ring}
+)
 
-// stylesOf hands out colours in order of importance. There are more policies
-// than colours that can be told apart, so it keeps apart those that are shown
-// together, and policies that share a colour differ in dash and marker.
+// usualStyles give the policies that most reports show the colours that are easiest to tell apart.
+var usualStyles = styles{
+	"s3fifo":        {Colour: 0, Shape: 0},
+	analysis.LRU:    {Colour: 1, Shape: 1},
+	analysis.FIFO:   {Colour: 2, Shape: 2},
+	"gdsf":          {Colour: 3, Shape: 3},
+	"wtinylfu":      {Colour: 4, Shape: 4},
+	"sieve":         {Colour: 5, Shape: 2},
+	"arc":           {Colour: 6, Shape: 1},
+	"lfu":           {Colour: 7, Shape: 0},
+	analysis.Bound:  {Colour: chart.Ink, Dash: chart.Dotted, Shape: 3},
+	analysis.Belady: {Colour: chart.Grey, Dash: chart.DashDotted, Shape: 4},
+}
+
+// colourOf depends on the name alone, so that a policy has one colour in every report.
+func colourOf(policy string) chart.Colour {
+	if style, usual := usualStyles[policy]; usual {
+		return style.Colour
+	}
+	hash := fnv.New32a()
+	_, _ = hash.Write([]byte(policy)) // A hash takes anything.
+	return chart.SafeColours + chart.Colour(hash.Sum32()>>8)%(chart.Colours-chart.SafeColours)
+}
+
+// stylesOf parts the policies that share a colour by dash and marker, the most important first.
 func stylesOf(a *analysis.Analysis) styles {
-	groups := shownTogether(a)
-	order := slices.Concat(groups...)
+	var order []string
+	for _, w := range a.Alone {
+		order = append(order, w.Featured(shownAmong(len(w.Policies)))...)
+	}
+	for _, s := range a.Sweeps {
+		order = append(order, sweepFeatured(s)...)
+	}
 	for _, w := range a.Workloads {
-		order = append(order, w.Ranked()...)
+		order = slices.Concat(order, w.Ranked())
 	}
-	// These look the same in every report.
-	all := styles{
-		analysis.LRU:    {Colour: 1, Shape: 1},
-		analysis.FIFO:   {Colour: 2, Shape: 2},
-		analysis.Bound:  {Colour: chart.Ink, Dash: chart.Dotted, Shape: 3},
-		analysis.Belady: {Colour: chart.Grey, Dash: chart.DashDotted, Shape: 4},
-	}
-	maps.DeleteFunc(all, func(policy string, _ chart.Style) bool { return !slices.Contains(order, policy) })
-	var uses [chart.Grey + 1]int
-	for _, style := range all {
-		uses[style.Colour]++
-	}
+	all, uses := styles{}, map[chart.Colour]int{}
 	for _, policy := range order {
 		if _, done := all[policy]; done {
 			continue
 		}
-		cost := uses
-		for _, group := range groups {
-			for _, other := range group {
-				if style, done := all[other]; done && slices.Contains(group, policy) {
-					cost[style.Colour] += len(order)
-				}
-			}
+		style, usual := usualStyles[policy]
+		if !usual {
+			colour := colourOf(policy)
+			style = chart.Style{Colour: colour, Shape: int(colour) + uses[colour], Dash: chart.Dash(uses[colour] % 4)}
+			uses[colour]++
 		}
-		colour := slices.Index(cost[:], slices.Min(cost[:chart.Colours]))
-		all[policy] = chart.Style{Colour: chart.Colour(colour), Shape: colour + uses[colour], Dash: chart.Dash(uses[colour] % 4)}
-		uses[colour]++
+		all[policy] = style
 	}
 	return all
-}
-
-// shownTogether lists the sets of policies that share a chart from the start.
-func shownTogether(a *analysis.Analysis) [][]string {
-	var groups [][]string
-	if len(a.Alone) > mostOpen {
-		var top []string
-		for _, r := range a.Field.Records[:min(mostShown, len(a.Field.Records))] {
-			top = append(top, r.Policy)
-		}
-		groups = append(groups, top)
-	}
-	for _, w := range a.Alone {
-		groups = append(groups, w.Featured(shownAmong(len(w.Policies))))
-	}
-	for _, s := range a.Sweeps {
-		groups = append(groups, sweepFeatured(s))
-	}
-	return groups
 }
 
 // shownAmong returns how many of n policies to show: a lone one is not worth hiding.

@@ -17,8 +17,11 @@ type sweepView struct {
 
 func sweepFeatured(s *analysis.Sweep) []string {
 	shown := slices.Clone(s.Online[:shownAmong(len(s.Online))])
-	if slices.Contains(s.Online[len(shown):], analysis.LRU) {
-		shown[len(shown)-1] = analysis.LRU
+	w := s.Workloads[0]
+	for _, policy := range s.Online[len(shown):] {
+		if policy == w.Baseline || w.Own(policy) {
+			shown = append(shown, policy)
+		}
 	}
 	return shown
 }
@@ -28,8 +31,11 @@ func sweepSection(s *analysis.Sweep, styles styles) section {
 	v := sweepView{s, styles}
 	first, second := analysis.HitRate, analysis.MeanLatency
 	measured := s.Workloads[0].Measured
-	if s.Judge == analysis.MeanLatency || measured {
+	switch {
+	case measured:
 		first, second = second, first
+	case s.Judge != analysis.HitRate:
+		first, second = s.Judge, first
 	}
 	swept := section{Title: s.Name, Aside: "a sweep of " + units.Counted(int64(len(s.Workloads)), "workload")}
 	factors := v.factors(first)

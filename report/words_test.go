@@ -1,11 +1,6 @@
 package report
 
-import (
-	"slices"
-	"testing"
-
-	"github.com/hitcurve/hitcurve/internal/results"
-)
+import "testing"
 
 func TestFigureNamesKeepWholeNumbers(t *testing.T) {
 	const point = "grid:requests=100000:shape=1.25:arrival=500ms:origin-bandwidth=15kbit/s:client-bandwidth=10Mbit/s"
@@ -29,15 +24,5 @@ func TestFiguresAndFlagsStayOnOneLine(t *testing.T) {
 	got := unbroken("<b> 37.6 MiB: give --resize ignore")
 	if want := "&lt;b&gt; <span class=w>37.6 MiB</span>: give <span class=w>--resize</span> ignore"; string(got) != want {
 		t.Errorf("got %s, want %s", got, want)
-	}
-}
-
-func TestAWarningNamesItsTraceOnce(t *testing.T) {
-	got := warnings(&results.Set{Workloads: []*results.Workload{
-		{Name: "a.log", Warnings: []string{"logs/a.log: sizes change"}},
-		{Name: "b.log", Warnings: []string{"the link is overloaded: raise it"}},
-	}})
-	if want := []warning{{"", "logs/a.log: sizes change"}, {"b.log", "the link is overloaded: raise it"}}; !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -48,12 +48,14 @@ func (v view) curves() []chart.Series {
 // leadMeasures returns what the lead charts. Bars and measurements come in pairs.
 func (v view) leadMeasures() []analysis.Measure {
 	switch {
-	case v.Measured || len(v.Sizes) == 1 && v.Judge == analysis.MeanLatency:
+	case v.Measured:
 		return []analysis.Measure{analysis.MeanLatency, analysis.HitRate}
-	case len(v.Sizes) == 1 || len(v.Online) < 2:
+	case len(v.Sizes) > 1 && len(v.Online) > 1:
+		return []analysis.Measure{v.Judge}
+	case v.Judge == analysis.HitRate:
 		return []analysis.Measure{analysis.HitRate, analysis.MeanLatency}
 	}
-	return []analysis.Measure{v.Judge}
+	return []analysis.Measure{v.Judge, analysis.HitRate}
 }
 
 func (v view) block(w width, c chart.Chart) block { return plotted(v.Name, w, c) }
@@ -69,6 +71,9 @@ func (v view) lead() []block {
 			lines.Tall = len(v.Useful) > 8
 		}
 		blocks = []block{v.block(major, first), v.styles.tabled(minor, v.StandingsTable())}
+		if v.Current != nil {
+			blocks = []block{v.block(half, first), v.styles.tabled(half, v.FocusTable(v.Ranked()))}
+		}
 	}
 	blocks = append(blocks, v.styles.tabled(full, analysis.ModelTable(v.Workload)))
 	for _, g := range v.Goals() {
@@ -79,10 +84,10 @@ func (v view) lead() []block {
 
 // openSection shows the lead, and keeps the rest a click away.
 func (v view) openSection() section {
-	answer := v.Answer()
-	headline := analysis.Answer{Headline: answer.Headline}
-	answer.Headline = ""
-	more := section{Title: "More on " + v.Name, Aside: "gain, memory, latency, every policy, over time, the workload", Folded: true, Answer: &answer, Sections: v.details()}
+	rest := shown(v.Answer())
+	headline := answer{Headline: rest.Headline}
+	rest.Headline = nil
+	more := section{Title: "More on " + v.Name, Aside: "gain, memory, latency, every policy, over time, the workload", Folded: true, Answer: &rest, Sections: v.details()}
 	return section{Title: v.Name, Aside: strings.Join(v.Facts(), " · "), Answer: &headline, Blocks: v.lead(), Sections: []section{more}}
 }
 
@@ -121,10 +126,13 @@ func (v view) costs() section {
 }
 
 func (v view) everyPolicy() section {
-	pairs := v.PairsTable(v.featured)
+	pairs, standings := v.PairsTable(v.featured), block{}
+	if v.Current != nil && len(v.Online) > 1 { // The lead had no room for them.
+		standings = v.styles.tabled(full, v.StandingsTable())
+	}
 	return section{
 		Title:    "Every policy",
-		Blocks:   present(v.block(full, v.heatMap())),
+		Blocks:   present(v.block(full, v.heatMap()), standings),
 		Sections: filled(section{Title: "Paired differences", Aside: "the evidence for each win and tie", Folded: true, Blocks: present(v.styles.tabled(full, pairs))}),
 	}
 }

@@ -27,14 +27,16 @@ var (
 // before it, so a new flag needs a word here only if it belongs elsewhere.
 var flagGroups = map[string][]flagGroup{
 	"replay": {
-		{"What to compare", "policies sizes target warmup warmup-trace reps seed"},
+		{"What to compare", "current judge target policies sizes warmup warmup-trace reps seed"},
 		outputFlags, latencyFlags, readingFlags, changeFlags, machineFlags, clusterFlags,
 	},
 	"run": {
-		{"The study", "list print catalog target reps seed"},
+		{"The study", "list print catalog reps seed"},
+		{"The question", "current judge target"},
 		outputFlags, machineFlags, clusterFlags,
 	},
-	"info": {outputFlags, readingFlags, changeFlags, {"Other", "memory seed"}},
+	"report": {{"The question", "current judge"}, outputFlags, {"Figures for a paper", "figures charts"}},
+	"info":   {outputFlags, readingFlags, changeFlags, {"Other", "memory seed"}},
 	"convert": {
 		outputFlags, {"Writing a cache's misses", "misses-of size warmup warmup-trace"},
 		readingFlags, changeFlags, {"Other", "memory seed"},

@@ -216,5 +216,5 @@ func (f *measureFlags) execute(cmd *cobra.Command, plan *sweep.Plan, workloads [
 			return err
 		}
 	}
-	return printResults(cmd, set, f.csv, f.output)
+	return (&printer{csv: f.csv}).results(cmd, set, f.output)
 }

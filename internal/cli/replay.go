@@ -41,8 +41,12 @@ recognised by its content. A folder holds the repetitions of one workload, and
 
 Without -p the policies are ` + sweep.DefaultPolicies + `,
 and with --latency measured also greedy-dual.
-Without -s the sizes double up to the footprint, the size of all objects.`,
+Without -s the sizes double up to the footprint, the size of all objects.
+
+With --current the answer starts from the cache that you run: it is replayed
+with sizes around it, and without -p behind some admission filters too.`,
 		Example: `  hitcurve replay access.log -o out
+  hitcurve replay access.log --current lru@50MB --judge byte-hit-rate
   hitcurve replay access.log -p lru,sieve,s3fifo:small=0.05/0.1 -s 64MiB,1GiB,10%
   hitcurve replay access.log --target hit-rate=80%
   hitcurve replay access.log --latency queue --origin-bandwidth 15Mbit/s -o out
@@ -57,7 +61,7 @@ Without -s the sizes double up to the footprint, the size of all objects.`,
 	flags.Var(parsed(&f.reps, positive(units.ParseCount), "count", ""), "reps", "repetitions of randomised policies (default 1), or how many of a folder's traces to use")
 	flags.Uint64Var(&f.seed, "seed", workload.DefaultSeed, "seed of all that is drawn")
 	flags.Var(parsed(&f.common.Warmup, engine.ParseWarmup, "length", ""), "warmup", "leave this count, share or time at the start uncounted, such as 10000, 20% or 1h")
-	f.sweeping = addSweepFlags(flags)
+	f.sweeping = addSweepFlags(cmd)
 	addLatencyFlags(flags, &f.common.Latency)
 	f.reading = addTraceFlags(flags)
 	f.reading.addWarmupTrace(flags)
@@ -71,6 +75,9 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 		return err
 	}
 	opts.Seed = f.seed
+	if current := f.sweeping.current; current != nil {
+		current.TryFilters = len(f.common.Policies) == 0
+	}
 	if f.common.Policies, err = sweep.Policies(f.common.Policies, f.common.Latency); err != nil {
 		return err
 	}
@@ -86,6 +93,7 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
+	f.sweeping.askOfPlan(plan)
 	return f.sweeping.execute(cmd, plan)
 }
 

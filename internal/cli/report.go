@@ -17,7 +17,9 @@ import (
 
 type reportFlags struct {
 	output, figures string
-	csv             bool
+	charts          []string
+	printer
+	questionFlags
 }
 
 func newReportCommand() *cobra.Command {
@@ -35,7 +37,8 @@ The report goes to DIR/report.html, or for several folders to ./report.html.
 If -o names a folder, or has no extension, the merged results are saved there
 as well, with their results.csv.`,
 		Example: `  hitcurve report out
-  hitcurve report out --figures figures
+  hitcurve report out --judge p95
+  hitcurve report out --figures figures --charts hit-rate,mean-latency
   hitcurve report shard-* -o merged
   hitcurve report monday tuesday -o both.html`,
 		Args: needs("a results folder, made with -o", 0),
@@ -44,7 +47,9 @@ as well, with their results.csv.`,
 	flags := cmd.Flags()
 	flags.StringVarP(&f.output, "output", "o", "", "the HTML `file` to write, a folder for the merged results, or - for standard output")
 	flags.StringVar(&f.figures, "figures", "", "also write each chart as SVG and PDF in this `folder`")
-	flags.BoolVar(&f.csv, "csv", false, "print the rows of results.csv instead of a summary; no report is written without -o")
+	flags.StringSliceVar(&f.charts, "charts", nil, "the `names` of the charts for --figures, such as hit-rate,mean-latency; * matches anything (default: all)")
+	f.addFlags(cmd, "; no report is written without -o")
+	f.questionFlags.add(flags)
 	return cmd
 }
 
@@ -60,13 +65,16 @@ func (f *reportFlags) run(cmd *cobra.Command, dirs []string) error {
 	if err != nil {
 		return err
 	}
+	if err := f.askOfResults(set); err != nil {
+		return usageError{err}
+	}
 	for _, dir := range dirs {
 		if results.Unfinished(dir) {
-			warn(cmd, dir+" also holds a later run that has not finished; these are its earlier results")
+			f.warn(cmd, filepath.Base(dir)+" also holds a later run that has not finished; these are its earlier results")
 		}
 	}
 	if f.figures != "" {
-		if err := report.WriteFigures(f.figures, results.Seal[replay.Results](set)); err != nil {
+		if err := report.WriteCharts(f.figures, results.Seal[replay.Results](set), f.charts...); err != nil {
 			return err
 		}
 		fmt.Fprintf(cmd.ErrOrStderr(), "Figures: %s\n", f.figures)
@@ -78,23 +86,25 @@ func (f *reportFlags) run(cmd *cobra.Command, dirs []string) error {
 		if err := saveMerged(cmd, f.output, set); err != nil {
 			return err
 		}
-		return printResults(cmd, set, f.csv, f.output)
+		return f.results(cmd, set, f.output)
 	case f.output != "":
 		if err := atomicfile.Write(f.output, func(w io.Writer) error { return renderReport(w, set) }); err != nil {
 			return err
 		}
 	}
-	return printWithReport(cmd, set, f.csv, f.output)
+	return f.withReport(cmd, set, f.output)
 }
 
 // check settles where the report goes.
 func (f *reportFlags) check(dirs []string) error {
 	switch extension := filepath.Ext(f.output); {
-	case f.output == "-" && f.csv:
-		return usageError{errors.New("the report and --csv cannot share standard output; give -o a file")}
-	case f.output == "" && !f.csv && len(dirs) == 1:
+	case len(f.charts) > 0 && f.figures == "":
+		return usageError{errors.New("--charts chooses among the figures; add --figures with a folder for them")}
+	case f.output == "-" && f.forScripts():
+		return usageError{errors.New("the report and --csv or --json cannot share standard output; give -o a file")}
+	case f.output == "" && !f.forScripts() && len(dirs) == 1:
 		f.output = filepath.Join(dirs[0], results.ReportFile)
-	case f.output == "" && !f.csv:
+	case f.output == "" && !f.forScripts():
 		f.output = results.ReportFile
 	case !f.savesFolder() && (extension == ".csv" || extension == ".json" || extension == ".bin"):
 		return usageError{fmt.Errorf("-o %s: the report is HTML; name a .html file, or a folder to get results.csv too", f.output)}

@@ -53,7 +53,7 @@ The results go to out/NAME, unless -o names a folder or --csv asks for rows alon
 	flags.StringVar(&f.overrides.Catalog, "catalog", "", "request the objects of this url,size,fetch_ms `file` instead of the study's")
 	flags.Var(parsed(&f.overrides.Reps, study.ParseReps, "count", ""), "reps", "repetitions of every workload (default: the study's)")
 	flags.Uint64Var(&f.seed, "seed", 0, "seed of all that is drawn (default: the study's, or 1)")
-	f.sweeping = addSweepFlags(flags)
+	f.sweeping = addSweepFlags(cmd)
 	cmd.MarkFlagsMutuallyExclusive("list", "print")
 	return cmd
 }
@@ -78,12 +78,13 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	for _, warning := range design.Warnings {
-		warn(cmd, warning)
+		f.sweeping.warn(cmd, warning)
 	}
 	if f.sweeping.output == "" && !f.sweeping.csv && !f.sweeping.shard.IsPart() {
 		f.sweeping.output = filepath.Join("out", s.Name)
 	}
 	plan := design.Plan
+	f.sweeping.askOfPlan(plan)
 	fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s over %s\n", s.Name, units.Counted(plan.Runs(), "run"), units.Counted(int64(len(plan.Workloads)), "workload"))
 	return f.sweeping.execute(cmd, plan)
 }

@@ -103,7 +103,7 @@ func taskArguments(cmd *cobra.Command) ([]string, error) {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.AddFlagSet(cmd.Flags())
 	err := flags.ParseAll(arguments(cmd), func(flag *pflag.Flag, value string) error {
-		if !slices.Contains([]string{"slurm", "sbatch", "slurm-retries", "output", "csv", "target"}, flag.Name) {
+		if !slices.Contains([]string{"slurm", "sbatch", "slurm-retries", "output", "csv", "json", "target"}, flag.Name) {
 			words = append(words, "--"+flag.Name+"="+value)
 		}
 		return nil

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/sweep"
@@ -21,7 +20,8 @@ import (
 // sweepFlags say how to carry out a plan, for replay and run alike.
 type sweepFlags struct {
 	output string
-	csv    bool
+	printer
+	questionFlags
 	jobs   int64
 	memory int64
 	sample float64
@@ -35,10 +35,11 @@ const (
 	leastBudget = 16 << 20
 )
 
-func addSweepFlags(flags *pflag.FlagSet) *sweepFlags {
-	f := new(sweepFlags)
+func addSweepFlags(cmd *cobra.Command) *sweepFlags {
+	f, flags := new(sweepFlags), cmd.Flags()
+	f.questionFlags.add(flags)
 	flags.StringVarP(&f.output, "output", "o", "", "save results.csv and report.html in this `folder`; the same command resumes it")
-	flags.BoolVar(&f.csv, "csv", false, "print the rows of results.csv instead of a summary")
+	f.addFlags(cmd, "")
 	flags.VarP(parsed(&f.jobs, positive(units.ParseCount), "count", ""), "jobs", "j", "threads to use (default: every core)")
 	flags.Var(parsed(&f.memory, parseBudget, "size", ""), "memory", "memory budget; longer traces wait on disk, and fewer runs go at once (default: 75% of what the machine, container or job has)")
 	flags.Var(parsed(&f.sample, parseSample, "share", ""), "sample", "approximate the results from this share of the keys, such as 1%")
@@ -101,7 +102,7 @@ func (f *sweepFlags) execute(cmd *cobra.Command, plan *sweep.Plan) error {
 	if err != nil {
 		return err
 	}
-	return printResults(cmd, set, f.csv, f.output)
+	return f.results(cmd, set, f.output)
 }
 
 func runHere(cmd *cobra.Command, plan *sweep.Plan, opts sweep.Options) (*results.Set, error) {

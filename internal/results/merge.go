@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 )
 
@@ -54,9 +55,10 @@ func (s *Set) merge(other saved) {
 		s.Title, s.Description = "", ""
 	}
 	if s.Program != other.Program {
-		s.Warnings = appendNew(s.Warnings, fmt.Sprintf("%s was made by hitcurve %s, and other results by %s; run them with one version before relying on small differences", other.dir, other.Program, s.Program))
+		s.Warnings = appendNew(s.Warnings, fmt.Sprintf("%s was made by hitcurve %s, and other results by %s; run them with one version before relying on small differences", filepath.Base(other.dir), other.Program, s.Program))
 	}
 	s.Plan, s.Build = "", ""
+	s.mergeQuestion(other)
 	s.Commands = appendNew(s.Commands, other.Commands...)
 	s.Warnings = appendNew(s.Warnings, other.Warnings...)
 	groups, names := map[string]bool{}, map[string]string{}
@@ -107,6 +109,7 @@ func (w *Workload) pool(other *Workload) bool {
 	w.Cells = append(w.Cells, added...)
 	w.Order()
 	w.Warn(other.Warnings...)
+	w.Current, w.DefaultSizes = cmp.Or(w.Current, other.Current), w.DefaultSizes || other.DefaultSizes
 	for _, target := range other.Targets {
 		if !slices.ContainsFunc(w.Targets, func(t Target) bool {
 			return t.Metric == target.Metric && t.Goal == target.Goal && t.Policy == target.Policy

@@ -2,11 +2,7 @@
 // folder that stores it. It is all that a report sees.
 package results
 
-import (
-	"math"
-	"path/filepath"
-	"strings"
-)
+import "math"
 
 // A Set is the outcome of one command, or of several merged.
 type Set struct {
@@ -19,6 +15,9 @@ type Set struct {
 	Warnings []string `json:"warnings,omitempty"`
 	// Sensitivity names pairs of workloads whose running hit rates are to be compared.
 	Sensitivity [][2]string `json:"sensitivity,omitempty"`
+	// Judge is the figure that the user chose to rank policies by, if any.
+	Judge    Metric       `json:"judge,omitempty"`
+	Policies []PolicyNote `json:"policies,omitempty"`
 	// Plan identifies the settings, and Build the executable that ran them.
 	Plan  string `json:"plan,omitempty"`
 	Build string `json:"build,omitempty"`
@@ -59,6 +58,10 @@ type Workload struct {
 	Digests   []string `json:"digests,omitempty"` // by repetition; one for all of a generator's
 	Profile   Profile  `json:"profile"`           // of repetition 0
 	Warnings  []string `json:"warnings,omitempty"`
+	// DefaultSizes says that the user gave no sizes.
+	DefaultSizes bool `json:"default_sizes,omitempty"`
+	// Current is the cache that the user runs today, if they named one.
+	Current *Cache `json:"current,omitempty"`
 	// Cells are ordered by policy as given, then by rising capacity.
 	Cells []*Cell `json:"cells"`
 	// NoCache replays each trace at capacity 0. It may be nil when Measured.
@@ -67,12 +70,8 @@ type Workload struct {
 	Fit     *Fit     `json:"fit,omitempty"` // only when Measured
 }
 
-// BeginsWithName reports whether a warning starts with a workload's name or
-// file, so that the name need not be put before it.
-func BeginsWithName(warning, workload string) bool {
-	subject, _, _ := strings.Cut(warning, ": ")
-	return subject == workload || filepath.Base(subject) == workload
-}
+// GeneratedDigest begins the one digest of a generated workload.
+const GeneratedDigest = "generated:"
 
 // SweptAlone names the group in which a study's workload varies one of several keys.
 func SweptAlone(workload, key string) string { return workload + " by " + key }
@@ -183,6 +182,9 @@ func (m Metric) Of(r *Run) float64 {
 // IsRate reports whether the metric is a fraction, of which more is better.
 func (m Metric) IsRate() bool { return m == HitRate || m == ByteHitRate }
 
+// IsPercentile reports whether the metric needs the latency of every request.
+func (m Metric) IsPercentile() bool { return m == P50Latency || m == P95Latency || m == P99Latency }
+
 // A Target is the search for the smallest cache with which one policy reaches
 // a goal, on average over repetitions.
 type Target struct {
@@ -193,6 +195,8 @@ type Target struct {
 	Reached bool    `json:"reached"`
 	// Best is the smallest size that reached the goal, or else the best one tried.
 	Best Probe `json:"best"`
+	// Figures holds every metric at the size that reached the goal, so that its cost is known.
+	Figures map[Metric]float64 `json:"figures,omitempty"`
 	// Why is a clause that says why no size reached the goal.
 	Why string `json:"why,omitempty"`
 	// Tried lists every size replayed, rising.

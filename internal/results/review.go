@@ -2,6 +2,8 @@ package results
 
 import (
 	"fmt"
+	"math"
+	"strings"
 
 	"github.com/hitcurve/hitcurve/internal/units"
 )
@@ -11,6 +13,54 @@ func (w *Workload) Warn(warnings ...string) { w.Warnings = appendNew(w.Warnings,
 
 // Review adds the warnings that only all of a workload's runs can show.
 func (w *Workload) Review() {
+	if w.Unlike() != nil {
+		w.Warn("the traces in this folder are pooled as repetitions of one workload, but they are not alike, so their averages describe none of them; to compare them, name the files instead, as in FOLDER/*")
+	}
+	w.reviewLoad()
+}
+
+// Generated reports whether the traces came from a generator.
+func (w *Workload) Generated() bool {
+	return len(w.Digests) == 1 && strings.HasPrefix(w.Digests[0], GeneratedDigest)
+}
+
+// Repetitions of one workload differ by less than these.
+const (
+	unlikeLength  = 4   // times as many requests
+	unlikeBytes   = 20  // times the bytes for each request
+	unlikeHitRate = 0.3 // between traces of at least steadyLength requests
+	steadyLength  = 1000
+)
+
+// Unlike returns a cell whose runs differ too much for the traces of a folder
+// to be repetitions of one workload, or nil.
+func (w *Workload) Unlike() *Cell {
+	if w.SameTrace || w.Measured || w.Generated() {
+		return nil
+	}
+	for _, cell := range w.Cells {
+		if cell.Offline || cell.Capacity == 0 || len(cell.Runs) < 2 {
+			continue
+		}
+		shortest, longest := cell.span(func(r *Run) float64 { return float64(r.Requests) })
+		lightest, heaviest := cell.span(func(r *Run) float64 { return ratio(r.Bytes, r.Requests) })
+		worst, best := cell.span((*Run).HitRate)
+		if longest > unlikeLength*shortest || heaviest > unlikeBytes*lightest || shortest >= steadyLength && best-worst > unlikeHitRate {
+			return cell
+		}
+	}
+	return nil
+}
+
+func (c *Cell) span(of func(*Run) float64) (least, most float64) {
+	least, most = math.Inf(1), math.Inf(-1)
+	for i := range c.Runs {
+		least, most = min(least, of(&c.Runs[i])), max(most, of(&c.Runs[i]))
+	}
+	return least, most
+}
+
+func (w *Workload) reviewLoad() {
 	var worst *Cell
 	var worstLoad float64
 	overloaded := 0

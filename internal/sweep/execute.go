@@ -103,6 +103,7 @@ func (s *sweep) executeBatch(ctx context.Context, b *batch) error {
 		return err
 	}
 	src := b.source
+	b.tasks = src.withFilters(b.tasks)
 	identity := fmt.Sprintln(src.identity(b.traces), s.plan.Seed, s.plan.Sample, src.Latency, src.Warmup, src.stretches)
 	// A runner reuses its memory while the policy stays the same. The quick baseline, which has none, comes last.
 	slices.SortStableFunc(b.tasks, func(x, y task) int { return strings.Compare(y.policy.String(), x.policy.String()) })

@@ -3,7 +3,9 @@ package sweep
 import (
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/sim/engine"
@@ -58,9 +60,9 @@ func (s *source) result() *results.Workload {
 	w := &results.Workload{
 		Name: s.Name, Group: s.Group, Params: s.Params,
 		Sample: s.sweep.plan.Sample, LeastTrusted: s.leastTrusted, Latency: s.Latency, Warmup: s.Warmup.String(),
-		SameTrace: s.SameTrace, Digests: s.digests, Profile: s.profile, NoCache: &noCache,
+		SameTrace: s.SameTrace, Digests: s.digests, Profile: s.profile, DefaultSizes: len(s.Sizes) == 0 && s.Current == nil, NoCache: &noCache,
 	}
-	for _, spec := range s.Policies {
+	for _, spec := range slices.Concat(s.Policies, s.filters) {
 		for _, size := range s.sizes {
 			if cell := g.cells[cellKey{spec.String(), size.bytes}]; cell != nil && !size.repeated {
 				w.Cells = append(w.Cells, cell)
@@ -76,12 +78,47 @@ func (s *source) result() *results.Workload {
 		}
 	}
 	w.Warn(s.settingWarnings()...)
-	w.Warn(s.traceWarnings()...)
+	names := s.pathNamer()
+	for _, warning := range s.traceWarnings() {
+		w.Warn(names.Replace(warning))
+	}
+	w.Profile.Notes = slices.Clone(w.Profile.Notes)
+	for i, note := range w.Profile.Notes {
+		w.Profile.Notes[i] = names.Replace(note)
+	}
+	if s.Current != nil {
+		w.Current = s.Current.On(s.profile.Footprint)
+	}
 	return w
 }
 
+// pathNamer puts names in the place of paths, since results are passed on to others.
+func (s *source) pathNamer() *strings.Replacer {
+	var pairs []string
+	for i, name := range results.ShortNames(s.Paths) {
+		if filepath.Base(name) != "." && name != "/" {
+			pairs = append(pairs, filepath.Clean(s.Paths[i]), name, s.Paths[i], name)
+		}
+	}
+	return strings.NewReplacer(pairs...)
+}
+
+// unitWarning speaks up when a size in bytes was given for a trace that has none.
+func (s *source) unitWarning() []string {
+	sizes := s.Sizes
+	if s.Current != nil {
+		sizes = append([]units.Size{s.Current.Size}, sizes...)
+	}
+	at := slices.IndexFunc(sizes, units.Size.HasUnit)
+	if at < 0 || !s.profile.UnitSize {
+		return nil
+	}
+	return []string{fmt.Sprintf("the trace has no sizes, so a cache's size counts objects, and %s means %s; give a number of objects, or a share such as 10%%",
+		sizes[at], units.Counted(sizes[at].Resolve(0), "object"))}
+}
+
 func (s *source) settingWarnings() []string {
-	warnings := s.serverWarnings()
+	warnings := append(s.unitWarning(), s.serverWarnings()...)
 	if s.Latency.Model == results.QueueModel && slices.ContainsFunc(s.Policies, engine.IsBound) {
 		warnings = append(warnings, "there is no bound under the queue model, so its figures are empty; use --latency simple to see the ceiling")
 	}

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/hitcurve/hitcurve/internal/results"
-	"github.com/hitcurve/hitcurve/internal/spec"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 
@@ -18,10 +17,6 @@ type Goal struct {
 	Value  float64
 }
 
-var metrics = []results.Metric{
-	results.HitRate, results.ByteHitRate, results.MeanLatency, results.P50Latency, results.P95Latency, results.P99Latency,
-}
-
 // ParseGoals reads a list such as "hit-rate=80%,p95=50ms".
 func ParseGoals(list string) ([]Goal, error) {
 	var goals []Goal
@@ -30,7 +25,7 @@ func ParseGoals(list string) ([]Goal, error) {
 		if !found {
 			return nil, fmt.Errorf("%q is not a target; write it as in hit-rate=80%%, byte-hit-rate=50%%, mean=20ms or p95=100ms", text)
 		}
-		goal, err := parseGoal(results.Metric(strings.TrimSpace(name)), value)
+		goal, err := parseGoal(strings.TrimSpace(name), value)
 		if err != nil {
 			return nil, err
 		}
@@ -39,27 +34,23 @@ func ParseGoals(list string) ([]Goal, error) {
 	return goals, nil
 }
 
-func parseGoal(metric results.Metric, value string) (Goal, error) {
-	var known []string
-	for _, m := range metrics {
-		known = append(known, string(m))
-		if m != metric {
-			continue
-		}
-		if !m.IsRate() {
-			limit, err := units.ParseDuration(value)
-			return Goal{m, float64(limit) / 1e6}, err
-		}
-		fraction, err := strconv.ParseFloat(value, 64)
-		if share, shareErr := units.ParseShare(value); shareErr == nil {
-			fraction, err = share.Fraction(), nil
-		}
-		if err != nil || !(fraction > 0 && fraction <= 1) {
-			return Goal{}, fmt.Errorf("%s=%s: give a percentage above 0 and up to 100, as in %[1]s=80%%", m, value)
-		}
-		return Goal{m, fraction}, nil
+func parseGoal(name, value string) (Goal, error) {
+	m, err := results.ParseMetric("target", name)
+	if err != nil {
+		return Goal{}, err
 	}
-	return Goal{}, spec.Unknown("target", string(metric), known)
+	if !m.IsRate() {
+		limit, err := units.ParseDuration(value)
+		return Goal{m, float64(limit) / 1e6}, err
+	}
+	fraction, err := strconv.ParseFloat(value, 64)
+	if share, shareErr := units.ParseShare(value); shareErr == nil {
+		fraction, err = share.Fraction(), nil
+	}
+	if err != nil || !(fraction > 0 && fraction <= 1) {
+		return Goal{}, fmt.Errorf("%s=%s: give a percentage above 0 and up to 100, as in %[1]s=80%%", m, value)
+	}
+	return Goal{m, fraction}, nil
 }
 
 // better reports whether a is better than b by more than results.csv can show.

@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/zeebo/xxh3"
@@ -34,6 +35,8 @@ type Plan struct {
 	// Sample is the share of keys to replay, or 0 for all.
 	Sample float64
 	Goals  []Goal
+	// Judge is the figure to rank policies by, or empty for the usual one. It changes no run.
+	Judge results.Metric
 }
 
 // A Workload is a source of traces, and what to replay them through.
@@ -62,6 +65,10 @@ type Workload struct {
 	Sizes   []units.Size
 	Latency results.Latency
 	Warmup  engine.Warmup
+	// Current is set by [Workload.StartFrom].
+	Current *Current
+	// Paths are the files and folders that are read. Results show only their names.
+	Paths []string
 }
 
 // UseFiles makes the workload read its traces from files; see [tracefinder.Find].
@@ -70,6 +77,9 @@ func (w *Workload) UseFiles(opts tracereader.Options, reps int, paths ...string)
 	if err == nil {
 		w.Reps, w.SameTrace, w.Reading, w.Requests, w.Load = found.Reps, found.SameTrace, found.Reading, found.Requests, found.Load
 		w.UnpackingMemory = found.UnpackingMemory
+		if w.Paths = slices.Clone(paths); opts.Catalog != "" {
+			w.Paths = append(w.Paths, opts.Catalog)
+		}
 	}
 	return err
 }
@@ -80,8 +90,8 @@ func (p *Plan) Runs() int64 {
 	var runs int64
 	for i := range p.Workloads {
 		w := &p.Workloads[i]
-		for _, spec := range w.Policies {
-			runs += int64(w.sizeCount()) * int64(w.repsOf(spec))
+		for _, t := range w.policyTasks() {
+			runs += int64(w.sizeCount()) * int64(w.repsOf(t.policy))
 		}
 	}
 	return runs
@@ -126,9 +136,12 @@ func (p *Plan) Check() error {
 		}
 	}
 	for _, goal := range p.Goals {
-		if p.Sample > 0 && !goal.Metric.IsRate() && goal.Metric != results.MeanLatency {
+		if p.Sample > 0 && goal.Metric.IsPercentile() {
 			return fmt.Errorf("a sample gives no percentiles, so it cannot find a target for %s; leave out --sample", goal.Metric)
 		}
+	}
+	if p.Sample > 0 && p.Judge.IsPercentile() {
+		return fmt.Errorf("a sample gives no percentiles, so it cannot be judged by %s; leave out --sample", p.Judge)
 	}
 	if runs := p.Runs(); runs > MaxRuns {
 		return fmt.Errorf("%s runs is more than the limit of %s; use fewer repetitions, policies or sizes", units.Count(runs), units.Count(MaxRuns))
@@ -145,6 +158,9 @@ func (p *Plan) fingerprint() string {
 		params, _ := json.Marshal(w.Params) // Plain data always encodes.
 		fmt.Fprintf(&text, "%q %q %s %q %q ", w.Name, w.Group, params, w.Recipe, w.Reading)
 		fmt.Fprintln(&text, w.Reps, w.SameTrace, w.Requests, w.Policies, w.Sizes, w.Latency, w.Warmup)
+		if w.Current != nil {
+			fmt.Fprintln(&text, *w.Current)
+		}
 	}
 	return digestOf(text.String())
 }

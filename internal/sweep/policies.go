@@ -1,6 +1,8 @@
 package sweep
 
 import (
+	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -32,4 +34,33 @@ func Policies(given []policy.Spec, latency results.Latency) ([]policy.Spec, erro
 		seen[spec.String()] = true
 		return repeated
 	}), nil
+}
+
+// policyNotes returns what the registry says of each policy in the plan.
+func (p *Plan) policyNotes() []results.PolicyNote {
+	used := map[string]bool{}
+	for i := range p.Workloads {
+		for _, spec := range p.Workloads[i].Policies {
+			used[spec.Name()] = true
+		}
+	}
+	var notes []results.PolicyNote
+	for _, def := range policy.All() {
+		if used[def.Name] {
+			notes = append(notes, results.PolicyNote{Name: def.Name, Summary: def.Summary, Declines: def.Declines, Own: isOwn(def)})
+		}
+	}
+	return notes
+}
+
+// isOwn reports whether a policy was written outside hitcurve. All register
+// alike, so it goes by the package that holds the constructor.
+func isOwn(def policy.Definition) bool {
+	if def.New == nil {
+		return false
+	}
+	registry := reflect.TypeFor[policy.Definition]().PkgPath()
+	internal := strings.TrimSuffix(registry, "policy") + "internal/"
+	constructor := runtime.FuncForPC(reflect.ValueOf(def.New).Pointer()).Name()
+	return !slices.ContainsFunc([]string{registry + ".", registry + "/", internal}, func(ours string) bool { return strings.HasPrefix(constructor, ours) })
 }

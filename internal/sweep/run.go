@@ -110,6 +110,7 @@ func (s *sweep) run(ctx context.Context) (*results.Set, error) {
 	set := &results.Set{
 		Title: s.plan.Title, Description: s.plan.Description, Sensitivity: s.plan.Sensitivity,
 		Program: version.String(), Seed: s.plan.Seed, Plan: s.plan.fingerprint(), Shard: s.opts.Shard,
+		Judge: s.plan.Judge, Policies: s.plan.policyNotes(),
 	}
 	if s.opts.Command != "" {
 		set.Commands = []string{s.opts.Command}

@@ -52,7 +52,7 @@ func (s *sweep) searchWorkload(ctx context.Context, src *source, w *results.Work
 	}
 	var seekers []*seeker
 	for _, goal := range s.plan.Goals {
-		for _, spec := range src.Policies {
+		for _, spec := range slices.Concat(src.Policies, src.admissionFilters(w.Profile)) {
 			k := &seeker{goal: goal, policy: spec}
 			k.smallest, k.footprint = sizeRange(max(w.Profile.Footprint, 1), w.Profile.Objects, spec)
 			k.learn(w.Cells...)
@@ -97,6 +97,8 @@ type seeker struct {
 	footprint int64
 	tried     []results.Probe // rising
 	noFigure  bool            // the policy does not give this metric
+	// figures holds every metric at the smallest size that has reached the goal.
+	figures map[results.Metric]float64
 }
 
 func (k *seeker) learn(cells ...*results.Cell) {
@@ -105,16 +107,29 @@ func (k *seeker) learn(cells ...*results.Cell) {
 		if cell.Policy != k.policy.String() || known {
 			continue
 		}
-		var sum float64
-		for i := range cell.Runs {
-			sum += k.goal.Metric.Of(&cell.Runs[i])
-		}
-		if math.IsNaN(sum) {
+		value := meanOf(k.goal.Metric, cell)
+		if math.IsNaN(value) {
 			k.noFigure = true
 			return
 		}
-		k.tried = slices.Insert(k.tried, at, results.Probe{Capacity: cell.Capacity, Value: sum / float64(len(cell.Runs))})
+		k.tried = slices.Insert(k.tried, at, results.Probe{Capacity: cell.Capacity, Value: value})
+		if k.firstReached() == at {
+			k.figures = map[results.Metric]float64{}
+			for _, m := range results.Metrics {
+				if mean := meanOf(m, cell); !math.IsNaN(mean) && !math.IsInf(mean, 0) {
+					k.figures[m] = mean
+				}
+			}
+		}
 	}
+}
+
+func meanOf(m results.Metric, cell *results.Cell) float64 {
+	var sum float64
+	for i := range cell.Runs {
+		sum += m.Of(&cell.Runs[i])
+	}
+	return sum / float64(len(cell.Runs))
 }
 
 func (k *seeker) find(capacity int64) (int, bool) {
@@ -169,7 +184,7 @@ func (k *seeker) target() results.Target {
 	}
 	t.Tried, t.Reversal = k.tried, k.reversal()
 	if first := k.firstReached(); first >= 0 {
-		t.Reached, t.Best = true, k.tried[first]
+		t.Reached, t.Best, t.Figures = true, k.tried[first], k.figures
 		return t
 	}
 	t.Best = k.tried[0]

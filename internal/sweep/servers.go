@@ -33,7 +33,11 @@ func (p *Plan) checkServers(w *Workload) error {
 	if p.Sample > 0 && slices.ContainsFunc(w.Policies, isServer) {
 		return engine.ErrSampledServer
 	}
-	for _, size := range w.Sizes {
+	sizes := w.Sizes
+	if w.Current != nil {
+		sizes = append(slices.Clip(sizes), w.Current.Size)
+	}
+	for _, size := range sizes {
 		if !size.IsShare() {
 			if err := w.checkSize(size.Resolve(0)); err != nil {
 				return err

@@ -11,11 +11,19 @@ import (
 // two below the footprint, and the footprint.
 const defaultSizeCount = 12
 
-func (w *Workload) sizeCount() int {
-	if len(w.Sizes) == 0 {
-		return defaultSizeCount
+// sizeCount is the same whatever the footprint.
+func (w *Workload) sizeCount() int { return len(w.sizes(1, 1)) }
+
+// sizes returns what to replay, in which a size may occur twice.
+func (w *Workload) sizes(footprint, objects int64) []units.Size {
+	smallest, roomy := sizeRange(footprint, objects, w.Policies...)
+	switch {
+	case w.Current != nil:
+		return slices.Concat(w.Sizes, w.Current.sizes(footprint, smallest, roomy, len(w.Sizes) == 0))
+	case len(w.Sizes) == 0:
+		return defaultSizes(smallest, roomy)
 	}
-	return len(w.Sizes)
+	return w.Sizes
 }
 
 // A capacity is one of a workload's sizes, once its footprint is known.
@@ -26,12 +34,8 @@ type capacity struct {
 }
 
 func (w *Workload) capacities(footprint, objects int64) []capacity {
-	sizes := w.Sizes
-	if len(sizes) == 0 {
-		sizes = defaultSizes(sizeRange(footprint, objects, w.Policies...))
-	}
 	var resolved []capacity
-	for _, size := range sizes {
+	for _, size := range w.sizes(footprint, objects) {
 		c := capacity{bytes: size.Resolve(footprint)}
 		if size.IsShare() {
 			c.share = size.String()

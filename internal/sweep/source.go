@@ -14,6 +14,7 @@ import (
 	"github.com/hitcurve/hitcurve/internal/sim/tally"
 	"github.com/hitcurve/hitcurve/internal/sweep/tracestats"
 	"github.com/hitcurve/hitcurve/internal/units"
+	"github.com/hitcurve/hitcurve/policy"
 )
 
 // A source loads a workload's traces, and gathers their runs.
@@ -26,6 +27,7 @@ type source struct {
 	describeErr  error
 	profile      results.Profile
 	sizes        []capacity
+	filters      []policy.Spec
 	stretches    int
 	leastTrusted int64
 	first        *engine.Input // held until its batch takes it
@@ -43,7 +45,7 @@ type source struct {
 func (s *sweep) newSource(w *Workload) *source {
 	src := &source{Workload: w, sweep: s, warnings: map[int][]string{}, digests: make([]string, w.traces())}
 	if w.Recipe != "" {
-		src.digests = []string{"generated:" + digestOf(fmt.Sprint(w.Reps, " ", w.Recipe))}
+		src.digests = []string{results.GeneratedDigest + digestOf(fmt.Sprint(w.Reps, " ", w.Recipe))}
 	}
 	return src
 }
@@ -53,12 +55,12 @@ func (s *source) describe(ctx context.Context) error {
 	s.describeOnce.Do(func() {
 		t, in, err := s.load(ctx, 0)
 		if err == nil {
-			s.profile, err = tracestats.Of(t, s.sweep.opts.Describe)
+			s.profile, err = tracestats.Of(t, s.sweep.opts.Describe || s.triesFilters())
 		}
 		if s.describeErr = err; err != nil {
 			return
 		}
-		s.sizes = s.capacities(t.Summary.Footprint, t.Summary.Objects)
+		s.sizes, s.filters = s.capacities(t.Summary.Footprint, t.Summary.Objects), s.admissionFilters(s.profile)
 		for _, size := range s.sizes {
 			s.describeErr = cmp.Or(s.describeErr, s.checkSize(size.bytes))
 		}

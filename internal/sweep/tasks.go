@@ -28,6 +28,9 @@ type batch struct {
 type task struct {
 	policy policy.Spec
 	reps   span
+	// filter, from 1, is a position among the admission filters to try on the
+	// policy. They are known only once the trace is loaded.
+	filter int
 	// size is a position among the workload's sizes, or one of the constants below.
 	size  int
 	bytes int64
@@ -72,8 +75,9 @@ func (s *source) batches(cells []task) []*batch {
 func (w *Workload) cells() []task {
 	var cells []task
 	for size := range w.sizeCount() {
-		for _, spec := range w.Policies {
-			cells = append(cells, task{policy: spec, size: size})
+		for _, t := range w.policyTasks() {
+			t.size = size
+			cells = append(cells, t)
 		}
 	}
 	return cells

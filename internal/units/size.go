@@ -58,6 +58,8 @@ func (s Share) String() string {
 type Size struct {
 	bytes int64
 	share Share
+	// hasUnit says that it was written as bytes, and not as a bare number.
+	hasUnit bool
 }
 
 // SizeOf returns the Size of a fixed number of bytes.
@@ -73,7 +75,8 @@ func ParseSize(text string) (Size, error) {
 		return Size{}, fmt.Errorf("%q is not a whole number of bytes; write %v for that share of the footprint, or add a unit such as MiB", text, share)
 	}
 	bytes, err := ParseBytes(text)
-	return Size{bytes: bytes}, err
+	_, unit, _ := split(text)
+	return Size{bytes: bytes, hasUnit: unit != ""}, err
 }
 
 // meantAsShare spots a bare fraction, such as the 0.1 that other simulators take for 10%.
@@ -106,6 +109,9 @@ func looksLikeThousands(text string) bool {
 
 // IsShare reports whether the size depends on the footprint.
 func (s Size) IsShare() bool { return s.share.fraction != nil }
+
+// HasUnit reports whether the size was written with a unit of bytes.
+func (s Size) HasUnit() bool { return s.hasUnit }
 
 // Resolve returns the capacity in bytes for a trace with the given footprint.
 func (s Size) Resolve(footprint int64) int64 {

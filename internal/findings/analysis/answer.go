@@ -1,189 +1,189 @@
 package analysis
 
 import (
-	"fmt"
 	"slices"
 
-	"github.com/hitcurve/hitcurve/internal/units"
+	"github.com/hitcurve/hitcurve/internal/findings/finding"
 )
-
-// An Answer is a conclusion in sentences.
-type Answer struct {
-	Headline string
-	// Detail continues the headline.
-	Detail   string
-	Findings []Finding
-	// Notes add detail and caveats.
-	Notes []string
-}
-
-// A Finding is one figure and the sentence that backs it.
-type Finding struct {
-	Topic, Figure, Text string
-	// Lead goes before the text where the topic is not shown.
-	Lead string
-}
-
-// find adds the findings that have something to say.
-func (a *Answer) find(findings ...Finding) {
-	a.Findings = append(a.Findings, slices.DeleteFunc(findings, func(f Finding) bool { return f.Text == "" })...)
-}
-
-// note adds the notes that have something to say.
-func (a *Answer) note(notes ...string) {
-	a.Notes = append(a.Notes, slices.DeleteFunc(notes, func(note string) bool { return note == "" })...)
-}
 
 // mostParts is how many workloads and sweeps an answer names one by one.
 const mostParts = 6
 
-// Answer concludes on the whole set.
-func (a *Analysis) Answer() Answer {
+// Answer concludes on the whole set, and explains each policy that it names.
+func (a *Analysis) Answer() finding.Answer {
+	var answer finding.Answer
 	switch {
 	case len(a.Workloads) == 0:
-		return Answer{Headline: "There are no results."}
+		answer.Add(finding.Headline, nothing{noResults})
+		return answer
 	case len(a.Workloads) == 1:
-		return a.Workloads[0].Answer()
+		answer = slices.Clone(a.Workloads[0].Answer())
 	case len(a.Alone) == 0 && len(a.Sweeps) == 1:
-		return a.Sweeps[0].Answer()
+		answer = a.Sweeps[0].Answer()
+	default:
+		answer = a.answerOnSeveral()
 	}
-	var answer Answer
-	var parts []part
-	if len(a.Alone) > mostParts {
-		answer = a.Field.answer()
-		answer.note(wideTieNote(nil, a.Sweeps))
-	} else {
-		answer.note(wideTieNote(a.Alone, a.Sweeps))
-		for _, w := range a.Alone {
-			parts = append(parts, newPart(w.Name, w.headline(w.Judge, w.Standings)+w.briefGain(), w.Leaders(), w.Online))
-		}
-	}
-	for _, s := range a.Sweeps {
-		p := newPart(s.Name, s.headline(), s.Best, s.Online)
-		if live := s.liveFinding(); live.Text != "" {
-			p.Figure = live.Figure
-		}
-		parts = append(parts, p)
-	}
-	for _, p := range parts {
-		answer.find(p.Finding)
-	}
-	answer.find(a.rankingFindings()...)
-	if len(a.Sweeps) == 1 && len(a.Rankings) == 0 {
-		s := a.Sweeps[0]
-		ranking := s.rankingFinding(s.Judge)
-		ranking.Topic, ranking.Lead = "Matters most on "+s.Name, "On "+s.Name+": "
-		answer.find(ranking)
-	}
-	if answer.Headline == "" {
-		answer.Headline = a.sharedHeadline(parts)
-		if a.Field != nil {
-			answer.note(a.Field.average())
-		}
-	}
-	if live := liveHeadline(a.Workloads); live != "" {
-		answer.Headline = live
-	}
-	answer.note(a.sensitivitySentences()...)
-	answer.note(a.targetSentences()...)
-	answer.find(modelError(a.Workloads))
-	answer.note(caveats(a.Workloads)...)
+	answer.Add(finding.Glossary, a.Workloads[0].notes.explain(answer.Names())...)
 	return answer
 }
 
-// A part is what an answer says of one workload or sweep among several.
+// Answer says which policy and size to use for the workload.
+func (w *Workload) Answer() finding.Answer {
+	if w.answer == nil {
+		w.answer = w.conclude()
+	}
+	return w.answer
+}
+
+func (w *Workload) conclude() (a finding.Answer) {
+	if unlike := w.unlike(); unlike != nil {
+		a.Add(finding.Headline, unlike)
+		return a
+	}
+	_, void := w.verdict().(nothing)
+	targets, comparable := w.targets(), !void && !w.neverHits()
+	switch {
+	case w.hasCurrent():
+		a.Add(finding.Headline, w.current())
+		a.Add(finding.Card, w.today(), w.bestChange(), w.bestSetting(), w.smallest(), w.doubling())
+		a.Add(finding.Card, targets...)
+		a.Add(finding.Note, w.ceiling())
+	case len(targets) > 0:
+		// Which policy is best at the sizes replayed is another question than the user's.
+		a.Add(finding.Headline, w.targetVerdict())
+		a.Add(finding.Card, targets...)
+		a.Add(finding.Note, w.verdict())
+		if comparable {
+			a.Add(finding.Note, w.gain(), w.smallSizes())
+		}
+	case comparable:
+		a.Add(finding.Headline, w.verdict())
+		a.Add(finding.Detail, w.bySize())
+		a.Add(finding.Card, w.gain(), w.memory(), w.ceiling(), w.knee(), w.latency())
+	default:
+		a.Add(finding.Headline, w.verdict())
+	}
+	if comparable {
+		a.Add(finding.Card, w.ownPolicies()...)
+		a.Add(finding.Note, w.dissents()...)
+		a.Add(finding.Note, w.setbacks(), w.filling(), w.smallSizes(), widestTie([]*Workload{w}, nil), slightTraces([]*Workload{w}, false))
+	}
+	for _, c := range w.noHits() {
+		a.Add(finding.Note, c)
+	}
+	a.Add(finding.Card, modelErrorOf([]*Workload{w}))
+	a.Add(finding.Note, caveats([]*Workload{w})...)
+	return a
+}
+
+func (w *Workload) hasCurrent() bool { return w.Current != nil && w.Judge.In(w.Current).Known() }
+
+// answerOnSeveral concludes on workloads and sweeps that stand side by side.
+func (a *Analysis) answerOnSeveral() (answer finding.Answer) {
+	few := len(a.Alone) <= mostParts
+	verdict := a.overall()
+	if !few {
+		verdict = a.Field.verdict()
+	}
+	if live := liveRangeOf(a.Workloads); live != nil {
+		verdict = live
+	}
+	addOpening(&answer, a.Workloads, verdict)
+	if few {
+		for _, w := range a.Alone {
+			w.addPart(&answer, !slices.Contains(voters(a.Alone), w))
+		}
+		answer.Add(finding.Note, widestTie(a.Alone, a.Sweeps))
+	} else {
+		answer.Add(finding.Note, widestTie(nil, a.Sweeps))
+	}
+	for _, s := range a.Sweeps {
+		answer.AddOn(s.Name, finding.Card, s.verdict())
+	}
+	if a.Field != nil {
+		a.Field.addFindings(&answer, few)
+	}
+	for _, s := range a.Rankings {
+		answer.AddOn(s.Name, finding.Card, s.mattersMost(HitRate), s.mattersMost(MeanLatency))
+	}
+	if len(a.Sweeps) == 1 && len(a.Rankings) == 0 {
+		answer.AddOn(a.Sweeps[0].Name, finding.Card, a.Sweeps[0].mattersMost(a.Sweeps[0].Judge))
+	}
+	for _, s := range a.Sensitivities() {
+		answer.Add(finding.Note, s.claim())
+	}
+	answer.Add(finding.Card, modelErrorOf(a.Workloads))
+	answer.Add(finding.Note, caveats(a.Workloads)...)
+	return answer
+}
+
+// addOpening leads with the user's own question, if they asked one, and else with the verdict.
+func addOpening(answer *finding.Answer, workloads []*Workload, verdict finding.Claim) {
+	place := finding.Headline
+	for _, claim := range []finding.Claim{currentOver(workloads), targetOver(workloads), verdict} {
+		if claim != nil {
+			answer.Add(place, claim)
+			place = finding.Detail
+		}
+	}
+}
+
+// part is a workload's verdict among several, with the cost of following it.
 type part struct {
-	Finding
-	best []string
+	Verdict finding.Claim
+	// Backing may be nil.
+	Backing finding.Claim
 }
 
-func newPart(name, text string, best, field []string) part {
-	figure := listed(best, 2)
+func (w *Workload) addPart(answer *finding.Answer, leftOut bool) {
+	p := part{Verdict: w.unlike()}
+	if leftOut && p.Verdict == nil && !w.hasCurrent() && len(w.Targets) == 0 {
+		p.Verdict = slightTraces([]*Workload{w}, true)
+	} else if leftOut {
+		answer.Add(finding.Note, slightTraces([]*Workload{w}, true))
+	}
 	switch {
-	case len(best) == 0:
-		figure = units.Missing
-	case len(best) > 1 && len(best) == len(field):
-		figure = "All tie"
-	}
-	return part{Finding{Topic: name, Figure: figure, Text: text, Lead: "On " + name + ": "}, best}
-}
-
-// briefGain is the best policy's largest gain, as a sentence to follow the headline.
-func (w *Workload) briefGain() string {
-	if len(w.Standings) == 0 {
-		return ""
-	}
-	focus := w.Focus
-	c := w.Compare(w.Judge, w.Online[0], w.rival(), focus)
-	if c.Verdict != Better {
-		return ""
-	}
-	where := "At " + w.Size(focus) + ", " + w.Online[0] + " has"
-	if len(w.Useful) == 1 {
-		where = "That is"
-	}
-	return fmt.Sprintf(" %s %s against %s for %s.", where,
-		w.Judge.Format(w.mean(w.Judge, w.Online[0], focus)), w.Judge.Format(w.mean(w.Judge, w.rival(), focus)), w.rival())
-}
-
-// sharedHeadline looks for policies that lead on every workload and sweep.
-func (a *Analysis) sharedHeadline(parts []part) string {
-	all := len(parts)
-	// A workload with nothing to compare counts against no policy.
-	if compared := slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return len(p.best) == 0 }); len(compared) > 0 {
-		parts = compared
-	}
-	var names []string
-	everywhere, ties := parts[0].best, false
-	for _, p := range parts {
-		names, everywhere, ties = append(names, p.Topic), shared(everywhere, p.best), ties || len(p.best) > 1
-	}
-	var online []string
-	for _, w := range a.Workloads {
-		online = appendNew(online, w.Online...)
-	}
-	where := "on both workloads"
-	switch {
-	case len(a.Sweeps) > 0 || len(parts) < all:
-		where = "on " + listed(names, mostParts)
-	case len(parts) > 2:
-		where = fmt.Sprintf("on all %d workloads", len(parts))
-	}
-	switch n := len(everywhere); {
-	case len(online) == 0:
-		return "Only offline policies were replayed, so there is none to recommend."
-	case len(online) == 1:
-		return fmt.Sprintf("%s was the only online policy, %s.", online[0], where)
-	case n == len(online):
-		return fmt.Sprintf("%s tie %s.", everyone(online), where)
-	case n > 1:
-		return fmt.Sprintf("%s tie for best overall %s.", listed(everywhere, 3), where)
-	case n == 1 && ties:
-		return fmt.Sprintf("%s is best overall, alone or tied, %s.", everywhere[0], where)
-	case n == 1:
-		return fmt.Sprintf("%s is best overall %s.", everywhere[0], where)
-	}
-	if name := sharedFamily(parts); name != "" {
-		return fmt.Sprintf("%s leads or ties %s, though not with the same parameters.", name, where)
-	}
-	if a.Field != nil && len(a.Sweeps) == 0 && len(a.Field.online()) > 0 {
-		if winner := a.Field.winner(); 2*winner.Wins > len(parts) {
-			return fmt.Sprintf("%s leads or ties on %d of the %d workloads; no policy does on all.", winner.Policy, winner.Wins, len(parts))
+	case p.Verdict != nil:
+		answer.AddOn(w.Name, finding.Card, p)
+		return
+	case w.hasCurrent():
+		now := w.current()
+		if p.Backing = w.bestChange(); p.Backing != nil {
+			now.Best, now.Others = nil, 0 // The backing says it in full.
+		}
+		p.Verdict = now
+		answer.AddOn(w.Name, finding.Note, w.bestSetting(), w.smallest(), w.doubling())
+	default:
+		p.Verdict = w.verdict()
+		if verdict, compared := p.Verdict.(lead); compared {
+			verdict.Typical = nil
+			p = part{verdict, w.gain()}
 		}
 	}
-	return fmt.Sprintf("No one policy is best %s.", where)
-}
-
-// sharedFamily returns a policy that is among the best of every part with some parameters, or "".
-func sharedFamily(parts []part) string {
-	for _, policy := range parts[0].best {
-		name := parsePolicy(policy).Name
-		lacks := func(p part) bool {
-			return !slices.ContainsFunc(p.best, func(other string) bool { return parsePolicy(other).Name == name })
-		}
-		if !slices.ContainsFunc(parts, lacks) {
-			return name
+	answer.AddOn(w.Name, finding.Card, p)
+	answer.AddOn(w.Name, finding.Note, w.targets()...)
+	for _, c := range w.noHits() {
+		if len(shared(c.sizes(), sizesIn(w.Judged))) > 0 && (c.Declines != "" || slices.Contains(c.policies(), w.Baseline)) {
+			answer.AddOn(w.Name, finding.Note, c)
 		}
 	}
-	return ""
+	if len(w.Judged) > 0 {
+		answer.AddOn(w.Name, finding.Note, w.ownPolicies()...)
+		if !w.sweptByDefault() {
+			answer.AddOn(w.Name, finding.Note, w.smallSizes())
+		}
+		if w.fits(w.Focus) {
+			answer.AddOn(w.Name, finding.Note, w.filling())
+		}
+	}
+}
+
+func (p part) Kind() finding.Kind { return p.Verdict.Kind() }
+
+func (p part) Words() finding.Words {
+	words := p.Verdict.Words()
+	if p.Backing != nil {
+		words.Text.Add(finding.Break+"%s", p.Backing.Words().Text)
+	}
+	return words
 }

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/findings/stats"
 	"github.com/hitcurve/hitcurve/internal/results"
@@ -58,7 +59,7 @@ func (m Measure) values(cell *Cell) []float64 {
 		if math.IsInf(value, 0) {
 			value = math.NaN()
 		}
-		if m != HitRate && m != ByteHitRate && m != DelayedHitRate && m != OriginBytes { // These come from counts.
+		if !m.counted() {
 			value = digits.round(value)
 		}
 		values = append(values, value)
@@ -68,6 +69,11 @@ func (m Measure) values(cell *Cell) []float64 {
 		cell.values[m] = values
 	}
 	return values
+}
+
+// counted reports whether a measure comes from counts, which are stored exactly.
+func (m Measure) counted() bool {
+	return slices.Contains([]Measure{HitRate, ByteHitRate, DelayedHitRate, OriginBytes, Evictions, Requests}, m)
 }
 
 // A rounder keeps the ten digits that a results folder stores of a figure, so

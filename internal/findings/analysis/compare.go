@@ -43,6 +43,9 @@ func (v Verdict) String() string {
 // Tied reports whether neither policy should be called better.
 func (v Verdict) Tied() bool { return v == Tie || v == NearTie }
 
+// AtLeastTied reports whether the first policy is known to be no worse.
+func (v Verdict) AtLeastTied() bool { return v == Better || v.Tied() }
+
 func compare(m Measure, a, b []float64, comparisons int) Comparison {
 	c := Comparison{Difference: stats.Difference(a, b, comparisons)}
 	second := stats.Mean(b).Mean
@@ -149,49 +152,21 @@ func (w *Workload) ranked(standings []Standing, m Measure) []string {
 	})
 }
 
-// leaders returns the best policy overall, then those that tie for the lead
-// wherever it does and that it never beats.
-func (w *Workload) leaders(m Measure, standings []Standing) []string {
-	if len(standings) == 0 {
+// Leaders returns the best policy overall by Judge, then those that tie for the
+// lead wherever it does and that it never beats.
+func (w *Workload) Leaders() []string {
+	if len(w.Judged) == 0 {
 		return nil
 	}
-	ranked := w.ranked(standings, m)
-	top := ranked[0]
-	return slices.DeleteFunc(ranked, func(policy string) bool {
-		return policy != top && slices.ContainsFunc(standings, func(s Standing) bool {
+	top := w.Online[0]
+	return slices.DeleteFunc(slices.Clone(w.Online), func(policy string) bool {
+		return policy != top && slices.ContainsFunc(w.Judged, func(s Standing) bool {
 			if slices.Contains(s.Best, top) {
 				return !slices.Contains(s.Best, policy)
 			}
-			return w.Compare(m, policy, top, s.Size).Verdict == Worse
+			return !w.Compare(w.Judge, policy, top, s.Size).Verdict.AtLeastTied()
 		})
 	})
-}
-
-// Leaders returns the best policy overall by Judge, then those that tie with it.
-func (w *Workload) Leaders() []string { return w.leaders(w.Judge, w.Standings) }
-
-// focus returns the size at which the best policy gains most on its rival, or
-// else the middle of the sizes at which it hits.
-func (w *Workload) focus() int64 {
-	if len(w.Standings) == 0 {
-		return slices.Max(append([]int64{0}, w.Sizes...))
-	}
-	sizes := w.sizesOf(w.Online[0])
-	if len(sizes) == 0 {
-		return w.Standings[0].Size
-	}
-	hitting := slices.DeleteFunc(slices.Clone(sizes), func(size int64) bool { return w.mean(HitRate, w.Online[0], size) == 0 })
-	if len(hitting) == 0 {
-		hitting = sizes
-	}
-	focus, most := hitting[len(hitting)/2], 0.0
-	for _, size := range sizes {
-		c := w.Compare(w.Judge, w.Online[0], w.rival(), size)
-		if gain := math.Abs(c.Difference.Mean); c.Verdict == Better && gain > most {
-			focus, most = size, gain
-		}
-	}
-	return focus
 }
 
 // rival returns what the best policy is set against: the baseline, or else the runner-up.

@@ -42,6 +42,7 @@ type Sample struct {
 	*Cell
 	// Size names the capacity in a way that holds across the sweep's workloads.
 	Size string
+	from *Workload
 }
 
 type factors []*Factor
@@ -69,7 +70,7 @@ func factorsOf(workloads []*Workload) (varied []*Factor, samples []Sample) {
 			for _, size := range w.sizesOf(policy) {
 				cell := w.Cell(policy, size)
 				name, place := sizeOf(w, cell)
-				sample := Sample{cell, name}
+				sample := Sample{cell, name, w}
 				samples = append(samples, sample)
 				for _, param := range w.Params {
 					all.add(Factor{Name: param.Name}, param.Label, param.Value, sample)
@@ -115,14 +116,6 @@ func sizeNamer(workloads []*Workload) func(*Workload, *Cell) (string, float64) {
 		if everywhere {
 			return w.Size(cell.Capacity), float64(cell.Capacity)
 		}
-		return nthSize(slices.Index(w.Useful, cell.Capacity) + 1), float64(cell.Capacity)
+		return nth(slices.Index(w.Useful, cell.Capacity)+1) + " size", float64(cell.Capacity)
 	}
-}
-
-func nthSize(rank int) string {
-	suffix := "th"
-	if last := rank % 10; last >= 1 && last <= 3 && rank/10%10 != 1 {
-		suffix = [...]string{"st", "nd", "rd"}[last-1]
-	}
-	return strconv.Itoa(rank) + suffix + " size"
 }

@@ -3,6 +3,7 @@ package analysis
 import (
 	"math"
 
+	"github.com/hitcurve/hitcurve/internal/findings/finding"
 	"github.com/hitcurve/hitcurve/internal/findings/stats"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/units"
@@ -27,27 +28,42 @@ const (
 	RunningHitRateVariance
 	RunningLatency
 	RunningLatencyVariance
+	Evictions
+	Requests
 )
 
+var metricMeasures = map[results.Metric]Measure{
+	results.HitRate: HitRate, results.ByteHitRate: ByteHitRate, results.MeanLatency: MeanLatency,
+	results.P50Latency: P50Latency, results.P95Latency: P95Latency, results.P99Latency: P99Latency,
+}
+
 var measures = [...]struct {
-	name string
-	unit units.Unit
-	of   func(*results.Run) float64
+	name   string
+	column string // of results.csv
+	unit   units.Unit
+	of     func(*results.Run) float64
 }{
-	HitRate:                {"hit rate", units.AsRate, (*results.Run).HitRate},
-	ByteHitRate:            {"byte hit rate", units.AsRate, (*results.Run).ByteHitRate},
-	MeanLatency:            {"mean latency", units.AsMillis, results.MeanLatency.Of},
-	P50Latency:             {"p50 latency", units.AsMillis, results.P50Latency.Of},
-	P95Latency:             {"p95 latency", units.AsMillis, results.P95Latency.Of},
-	P99Latency:             {"p99 latency", units.AsMillis, results.P99Latency.Of},
-	Saving:                 {"saving", units.AsRate, func(r *results.Run) float64 { return r.Saving }},
-	DelayedHitRate:         {"delayed hits", units.AsRate, func(r *results.Run) float64 { return count(r.DelayedHits) / count(r.Requests) }},
-	OriginBytes:            {"origin bytes", units.AsBytes, func(r *results.Run) float64 { return count(r.OriginBytes) }},
-	Utilisation:            {"link load", units.AsRate, func(r *results.Run) float64 { return r.Utilisation }},
-	RunningHitRate:         {"running hit rate", units.AsRate, func(r *results.Run) float64 { return r.RunningHitRate }},
-	RunningHitRateVariance: {"variance", units.AsPlain, func(r *results.Run) float64 { return r.RunningHitRateVariance }},
-	RunningLatency:         {"running latency", units.AsMillis, func(r *results.Run) float64 { return r.RunningLatency }},
-	RunningLatencyVariance: {"variance (ms²)", units.AsPlain, func(r *results.Run) float64 { return r.RunningLatencyVariance }},
+	HitRate:                {"hit rate", "hit_rate", units.AsRate, (*results.Run).HitRate},
+	ByteHitRate:            {"byte hit rate", "byte_hit_rate", units.AsRate, (*results.Run).ByteHitRate},
+	MeanLatency:            {"mean latency", "latency_mean_ms", units.AsMillis, results.MeanLatency.Of},
+	P50Latency:             {"p50 latency", "latency_p50_ms", units.AsMillis, results.P50Latency.Of},
+	P95Latency:             {"p95 latency", "latency_p95_ms", units.AsMillis, results.P95Latency.Of},
+	P99Latency:             {"p99 latency", "latency_p99_ms", units.AsMillis, results.P99Latency.Of},
+	Saving:                 {"saving", "latency_saving", units.AsRate, func(r *results.Run) float64 { return r.Saving }},
+	DelayedHitRate:         {"delayed hits", "", units.AsRate, func(r *results.Run) float64 { return count(r.DelayedHits) / count(r.Requests) }},
+	OriginBytes:            {"origin bytes", "origin_bytes", units.AsBytes, func(r *results.Run) float64 { return count(r.OriginBytes) }},
+	Utilisation:            {"link load", "link_utilisation", units.AsRate, func(r *results.Run) float64 { return r.Utilisation }},
+	RunningHitRate:         {"running hit rate", "running_hit_rate_mean", units.AsRate, func(r *results.Run) float64 { return r.RunningHitRate }},
+	RunningHitRateVariance: {"variance", "running_hit_rate_variance", units.AsPlain, func(r *results.Run) float64 { return r.RunningHitRateVariance }},
+	RunningLatency:         {"running latency", "running_latency_mean_ms", units.AsMillis, func(r *results.Run) float64 { return r.RunningLatency }},
+	RunningLatencyVariance: {"variance (ms²)", "running_latency_variance", units.AsPlain, func(r *results.Run) float64 { return r.RunningLatencyVariance }},
+	Evictions:              {"evictions", "evictions", units.AsPlain, func(r *results.Run) float64 { return count(r.Evictions) }},
+	Requests:               {"requests", "requests", units.AsPlain, func(r *results.Run) float64 { return count(r.Requests) }},
+}
+
+// Figure returns the measure as facts have it.
+func (m Measure) Figure() finding.Figure {
+	return finding.Figure{Column: measures[m].column, Name: m.String(), Unit: m.Unit()}
 }
 
 func count(n int64) float64 {
@@ -85,10 +101,18 @@ func (m Measure) cost(value float64) float64 {
 	return value
 }
 
-// best names the good end of the measure: "best hit rate", "lowest mean latency".
-func (m Measure) best() string {
-	if m.Unit() == units.AsRate {
-		return "best " + m.String()
+// best names the good end of a figure: "best hit rate", "lowest mean latency".
+func best(f finding.Figure) string {
+	if f.Unit == units.AsRate {
+		return "best " + f.Name
 	}
-	return "lowest " + m.String()
+	return "lowest " + f.Name
+}
+
+// better reports whether a is a better value than b.
+func better(a, b finding.Fact) bool {
+	if a.Figure.Unit == units.AsRate {
+		return a.Value > b.Value
+	}
+	return a.Value < b.Value
 }

@@ -1,10 +1,10 @@
 package analysis
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/hitcurve/hitcurve/internal/findings/finding"
 	"github.com/hitcurve/hitcurve/internal/findings/stats"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/units"
@@ -31,26 +31,42 @@ func (m Measure) modelError(cell *Cell) float64 {
 	return math.NaN()
 }
 
-// modelError says how closely the model matches the measurements.
-func modelError(workloads []*Workload) Finding {
-	var errors []float64
+// modelError says how closely the model matches the measurements. The model's
+// figures are in the manifest, and not among the facts.
+type modelError struct {
+	Measured []fact
+	Modelled []float64
+}
+
+func modelErrorOf(workloads []*Workload) finding.Claim {
+	var c modelError
 	for _, w := range workloads {
 		for _, cell := range w.Cells {
-			if err := MeanLatency.modelError(cell); !math.IsNaN(err) {
-				errors = append(errors, math.Abs(err))
+			if !math.IsNaN(MeanLatency.modelError(cell)) {
+				c.Measured = append(c.Measured, w.fact(MeanLatency, cell.Policy, cell.Capacity, MeanLatency.In(cell).Mean))
+				c.Modelled = append(c.Modelled, MeanLatency.Modelled(cell))
 			}
 		}
 	}
-	if len(errors) == 0 {
-		return Finding{}
+	if len(c.Measured) == 0 {
+		return nil
 	}
-	f := Finding{Topic: "Error of the model", Figure: units.AsRate.Format(stats.Mean(errors).Mean)}
-	f.Text = "The model, fitted to these same measurements, misses the measured mean latency by " + f.Figure
+	return c
+}
+
+func (modelError) Kind() finding.Kind { return "model-error" }
+
+func (c modelError) Words() finding.Words {
+	errors := make([]float64, len(c.Measured))
+	for i, measured := range c.Measured {
+		errors[i] = math.Abs(c.Modelled[i]/measured.Value - 1)
+	}
+	mean := finding.Derived(units.AsRate.Format(stats.Mean(errors).Mean), c.Measured...)
+	text := say("The model, fitted to these same measurements, misses the measured mean latency by %s", mean)
 	if len(errors) > 1 {
-		f.Text += fmt.Sprintf(" on average and %s at worst", units.AsRate.Format(slices.Max(errors)))
+		text.Add(" on average and %s at worst", units.AsRate.Format(slices.Max(errors)))
 	}
-	f.Text += "."
-	return f
+	return finding.Words{Topic: "Error of the model", Figure: mean, Text: say("%s.", text)}
 }
 
 // ModelTable puts measured figures beside modelled ones.
@@ -79,20 +95,6 @@ func ModelTable(workloads ...*Workload) Table {
 
 // A Fit is a line of latency flags. Where says what it was fitted to, if there are several.
 type Fit struct{ Where, Flags string }
-
-// backlogNote names the workloads whose timings say more of the client than of the cache.
-func backlogNote(workloads []*Workload) string {
-	var names []string
-	for _, w := range workloads {
-		if w.Fit != nil && w.Fit.Backlog {
-			names = append(names, w.Name)
-		}
-	}
-	if len(names) == 0 {
-		return ""
-	}
-	return "On " + listed(names, 3) + " requests fell behind their schedule, so those latencies hold a backlog, and flags fitted to them are not to be reused."
-}
 
 // Fits returns each distinct fit to the measurements.
 func (a *Analysis) Fits() []Fit {
@@ -128,43 +130,54 @@ func (a *Analysis) fitsTable() Table {
 	return t
 }
 
-// liveHeadline gives the range of the measured latencies, or "" unless all were measured.
-func liveHeadline(workloads []*Workload) string {
-	var means []float64
+// liveRange gives the range of the measured latencies.
+type liveRange struct{ Each []fact }
+
+// liveRangeOf returns nil unless all the workloads were measured.
+func liveRangeOf(workloads []*Workload) finding.Claim {
+	var c liveRange
 	for _, w := range workloads {
 		if !w.Measured {
-			return ""
+			return nil
 		}
-		for _, cell := range w.Cells {
-			if e := MeanLatency.In(cell); e.Known() {
-				means = append(means, e.Mean)
-			}
-		}
+		c.Each = append(c.Each, mapped(w.Cells, func(cell *Cell) fact { return w.Fact(MeanLatency, cell.Policy, cell.Capacity) })...)
 	}
-	if len(means) == 0 {
-		return ""
+	if c.Each = kept(c.Each, fact.Known); len(c.Each) == 0 {
+		return nil
 	}
-	return fmt.Sprintf("Measured mean latency ran from %s to %s over %s.",
-		MeanLatency.Format(slices.Min(means)), MeanLatency.Format(slices.Max(means)), counted(len(means), "live run", "live runs"))
+	return c
 }
 
-// liveFinding says how a measured sweep's latency went with the parameter that moved it most.
-func (s *Sweep) liveFinding() Finding {
+func (liveRange) Kind() finding.Kind { return "measured-range" }
+
+func (c liveRange) Words() finding.Words {
+	return sentence("The %s had a measured mean latency %s.", counted(len(c.Each), "live run", "live runs"), ranging(c.Each))
+}
+
+// liveEffect says how a measured sweep's latency went with the parameter that moved it most.
+type liveEffect struct{ Effect }
+
+func (s *Sweep) liveEffect() finding.Claim {
 	if !s.Workloads[0].Measured {
-		return Finding{}
+		return nil
 	}
 	for _, e := range s.Effects(MeanLatency) {
-		if e.Factor.Kind != WorkloadParam {
-			continue
-		}
-		best, worst, averaged := MeanLatency.Format(e.Best.Value), MeanLatency.Format(e.Worst.Value), ""
-		if len(s.samples) > len(e.Factor.Levels) {
-			averaged = ", averaged over the runs at each"
-		}
-		return Finding{
-			Figure: best + " to " + worst,
-			Text:   fmt.Sprintf("Measured mean latency runs from %s at %s=%s to %s at %s=%s%s.", best, e.Factor.Name, e.Best.Level, worst, e.Factor.Name, e.Worst.Level, averaged),
+		if e.Factor.Kind == WorkloadParam {
+			return liveEffect{e}
 		}
 	}
-	return Finding{}
+	return nil
+}
+
+func (liveEffect) Kind() finding.Kind { return "measured-effect" }
+
+func (c liveEffect) Words() finding.Words {
+	least, most, averaged := c.Best.facts.Quoted(), c.Worst.facts.Quoted(), ""
+	if len(c.Best.facts) > 1 || len(c.Worst.facts) > 1 {
+		averaged = ", averaged over the runs at each"
+	}
+	return finding.Words{
+		Figure: say("%s to %s", least, most),
+		Text:   say("Measured mean latency runs from %s at %s=%s to %s at %s=%s%s.", least, c.Factor.Name, c.Best.Level, most, c.Factor.Name, c.Worst.Level, averaged),
+	}
 }

@@ -46,16 +46,3 @@ func (s *Sweep) key() (string, *Factor) {
 	}
 	return "", nil
 }
-
-// rankingFindings say what mattered most among keys that were varied one at a time.
-func (a *Analysis) rankingFindings() []Finding {
-	var findings []Finding
-	for _, s := range a.Rankings {
-		for _, m := range []Measure{HitRate, MeanLatency} {
-			f := s.rankingFinding(m)
-			f.Topic, f.Lead = f.Topic+" on "+s.Name, "On "+s.Name+": "
-			findings = append(findings, f)
-		}
-	}
-	return findings
-}

@@ -6,6 +6,8 @@ import (
 	"unicode"
 
 	"github.com/rivo/uniseg"
+
+	"github.com/hitcurve/hitcurve/internal/findings/finding"
 )
 
 // A screen gathers text for a terminal.
@@ -65,14 +67,19 @@ func (s *screen) table(t Table) {
 	s.line("")
 }
 
-func (s *screen) answer(a Answer) {
-	s.paragraph("", a.Headline)
-	s.paragraph("- ", a.Detail)
-	for _, f := range a.Findings {
-		s.paragraph("- ", f.Lead+f.Text)
-	}
-	for _, note := range a.Notes {
-		s.paragraph("- ", note)
+func (s *screen) answer(a finding.Answer) {
+	for i, f := range a {
+		switch {
+		case f.Place == finding.Headline:
+			s.line(f.Sentence())
+		case f.Place != finding.Glossary:
+			s.line("- " + f.Sentence())
+		case a[i-1].Place != finding.Glossary:
+			s.line("")
+			fallthrough
+		default:
+			s.line("  " + f.Sentence())
+		}
 	}
 }
 

@@ -2,10 +2,10 @@ package analysis
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/hitcurve/hitcurve/internal/findings/finding"
 	"github.com/hitcurve/hitcurve/internal/findings/stats"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
@@ -102,23 +102,35 @@ func curveGap(a, b *Cell) float64 {
 	return sum / done
 }
 
-func (a *Analysis) sensitivitySentences() []string {
-	var sentences []string
-	for _, s := range a.Sensitivities() {
-		var gaps []string
-		for _, p := range s.Policies {
-			if !s.A.Offline(p.Policy) {
-				gaps = append(gaps, units.AsPoints.Format(p.Mean)+" for "+p.Policy)
-			}
-		}
-		if len(gaps) > 4 {
-			gaps = []string{"as little as " + gaps[0], "as much as " + gaps[len(gaps)-1]}
-		}
-		if len(gaps) > 0 {
-			sentences = append(sentences, fmt.Sprintf("Between %s and %s the running hit rate differs on average by %s.", s.A.Name, s.B.Name, listed(gaps, 4)))
-		}
+// steadiest names the online policies whose mean running hit rates differ least and most between two workloads.
+type steadiest struct {
+	A, B        string
+	Least, Most meanShift
+}
+
+func (s meanShift) gap() float64 { return math.Abs(s.To.Value() - s.From.Value()) }
+
+func (s Sensitivity) claim() finding.Claim {
+	all := mapped(s.A.Online, func(policy string) meanShift {
+		return meanShift{RunningHitRate.meanOf(s.A.samplesOf(policy)), RunningHitRate.meanOf(s.B.samplesOf(policy))}
+	})
+	all = kept(all, func(m meanShift) bool { return m.From != nil && m.To != nil })
+	slices.SortStableFunc(all, func(a, b meanShift) int { return cmp.Compare(a.gap(), b.gap()) })
+	if len(all) < 2 || all[len(all)-1].gap()-all[0].gap() < 2*visibleShare {
+		return nil
 	}
-	return sentences
+	return steadiest{s.A.Name, s.B.Name, all[0], all[len(all)-1]}
+}
+
+func (w *Workload) samplesOf(policy string) []Sample {
+	return mapped(w.sizesOf(policy), func(size int64) Sample { return Sample{Cell: w.Cell(policy, size), from: w} })
+}
+
+func (steadiest) Kind() finding.Kind { return "sensitivity" }
+
+func (c steadiest) Words() finding.Words {
+	return sentence("From %s to %s the mean running hit rate moves least for %s, from %s to %s, and most for %s, from %s to %s.",
+		c.A, c.B, c.Least.From[0].Who(), c.Least.From.Quoted(), c.Least.To.Quoted(), c.Most.From[0].Who(), c.Most.From.Quoted(), c.Most.To.Quoted())
 }
 
 // Table lists each policy's sensitivity, beside its mean running hit rate on each workload.
@@ -131,12 +143,8 @@ func (s Sensitivity) Table() Table {
 	for _, p := range s.Policies {
 		row := []string{s.A.Label(p.Policy), units.AsPoints.Format(p.Mean)}
 		for _, w := range []*Workload{s.A, s.B} {
-			var samples []Sample
-			for _, size := range w.sizesOf(p.Policy) {
-				samples = append(samples, Sample{Cell: w.Cell(p.Policy, size)})
-			}
 			for _, m := range []Measure{RunningHitRate, RunningHitRateVariance} {
-				row = append(row, m.Format(m.Over(samples).Mean))
+				row = append(row, m.Format(m.Over(w.samplesOf(p.Policy)).Mean))
 			}
 		}
 		t.add(row...)

@@ -30,6 +30,9 @@ func WriteSummary(w io.Writer, set *results.Set) error {
 			out.line(workload.Name + ": " + strings.Join(workload.Facts(), ", "))
 			out.line("")
 			out.table(workload.summaryTable(len(a.Workloads) == 1))
+			if len(a.Workloads) == 1 && len(workload.cells) > mostRows {
+				out.table(workload.FocusTable(workload.Featured(mostColumns + 1)))
+			}
 			for _, g := range workload.Goals() {
 				out.table(workload.GoalTable(g))
 			}
@@ -50,6 +53,9 @@ func WriteSummary(w io.Writer, set *results.Set) error {
 		out.line("")
 		out.table(s.EffectsTable(HitRate))
 		out.table(s.EffectsTable(MeanLatency))
+	}
+	for _, s := range a.Sensitivities() {
+		out.table(s.Table())
 	}
 	if len(a.Alone) > mostTables || len(a.Sweeps) > 0 {
 		out.table(goalsTable(a.Workloads))
@@ -116,6 +122,9 @@ func (w *Workload) matrix(alone bool) Table {
 	if len(policies) < len(w.Policies) {
 		policies = w.Featured(mostColumns)
 		t.Note = fmt.Sprintf("%d more policies are in the report (-o) and in --csv.", len(w.Policies)-len(policies))
+		if slices.ContainsFunc(w.Standings, func(s Standing) bool { return len(shared(s.Best, policies)) == 0 }) {
+			t.Note += " Some of them lead where no * is shown."
+		}
 	}
 	t.Columns = []Column{{"size", false}}
 	for _, policy := range policies {

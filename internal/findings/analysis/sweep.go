@@ -2,11 +2,11 @@ package analysis
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/hitcurve/hitcurve/internal/findings/finding"
 	"github.com/hitcurve/hitcurve/internal/findings/stats"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
@@ -68,6 +68,19 @@ func Only(samples []Sample, policy, size string) []Sample {
 	return kept
 }
 
+// meanOf returns the measure in each cell, or nil if any lacks it.
+func (m Measure) meanOf(samples []Sample) finding.Mean {
+	var facts finding.Mean
+	for _, s := range samples {
+		fact := s.from.fact(m, s.Policy, s.Capacity, m.In(s.Cell).Mean)
+		if !fact.Known() {
+			return nil
+		}
+		facts = append(facts, fact)
+	}
+	return facts
+}
+
 // Over estimates the measure's mean over several cells.
 func (m Measure) Over(samples []Sample) stats.Estimate { return stats.Mean(pool(m, samples)) }
 
@@ -104,6 +117,11 @@ func pool(m Measure, samples []Sample) []float64 {
 			pooled[rep] = math.Exp(pooled[rep])
 		}
 	}
+	// The intervals are centred on the mean of the cells' means, which a reader can work out.
+	shift := m.meanOf(samples).Value() - stats.Mean(pooled).Mean
+	for rep := range pooled {
+		pooled[rep] += shift
+	}
 	return pooled
 }
 
@@ -120,6 +138,7 @@ type Effect struct {
 type Outcome struct {
 	Level string
 	Value float64
+	facts finding.Mean
 }
 
 // Effects ranks the factors by how much they moved a measure.
@@ -128,8 +147,8 @@ func (s *Sweep) Effects(m Measure) []Effect {
 	for _, f := range s.Factors {
 		var outcomes []Outcome
 		for _, level := range f.Levels {
-			if e := m.Over(level.Cells); e.Known() {
-				outcomes = append(outcomes, Outcome{level.Label, e.Mean})
+			if facts := m.meanOf(level.Cells); facts != nil {
+				outcomes = append(outcomes, Outcome{level.Label, facts.Value(), facts})
 			}
 		}
 		if len(outcomes) < 2 {
@@ -147,80 +166,4 @@ func (s *Sweep) Effects(m Measure) []Effect {
 	}
 	slices.SortStableFunc(effects, func(a, b Effect) int { return cmp.Compare(b.Size, a.Size) })
 	return effects
-}
-
-// Answer concludes on the sweep.
-func (s *Sweep) Answer() Answer {
-	a := Answer{Headline: s.headline()}
-	a.find(s.gain(), s.rankingFinding(HitRate), s.rankingFinding(MeanLatency), modelError(s.Workloads))
-	a.note(wideTieNote(nil, []*Sweep{s}))
-	a.note(caveats(s.Workloads)...)
-	return a
-}
-
-func (s *Sweep) settings() string {
-	return counted(len(s.Samples(s.Online[0])), "setting", "settings")
-}
-
-func (s *Sweep) headline() string {
-	if len(s.Best) == 0 {
-		return "No online policy was replayed with a cache, so there is none to recommend."
-	}
-	if live := s.liveFinding(); live.Text != "" {
-		return live.Text
-	}
-	switch n := len(s.Best); {
-	case len(s.Online) == 1:
-		return fmt.Sprintf("%s has a %s of %s on average over %s.", s.Best[0], s.Judge, s.Judge.Format(s.Judge.Over(s.samples).Mean), s.settings())
-	case n == len(s.Online):
-		return fmt.Sprintf("%s tie on %s, on average over %s.", everyone(s.Best), s.Judge, s.settings())
-	default:
-		return fmt.Sprintf("%s %s the %s on average over %s.", listed(s.Best, 3), agree(n, "has", "tie for"), s.Judge.best(), s.settings())
-	}
-}
-
-// gain gives the first policies' means over all settings.
-func (s *Sweep) gain() Finding {
-	if len(s.Online) < 2 || len(s.Best) == 0 {
-		return Finding{}
-	}
-	shown := slices.Clone(s.Online[:min(3, len(s.Online))])
-	if slices.Contains(s.Online, LRU) {
-		shown = appendNew(shown, LRU)
-	}
-	for i, policy := range shown {
-		shown[i] = s.Judge.Format(s.Judge.Over(s.Samples(policy)).Mean) + " for " + policy
-	}
-	return Finding{
-		Topic: Capital(s.Judge.String()) + " of " + s.Online[0], Figure: s.Judge.Format(s.Judge.Over(s.Samples(s.Online[0])).Mean),
-		Text: fmt.Sprintf("Over all settings the %s is %s.", s.Judge.averaged(), listed(shown, len(shown))),
-	}
-}
-
-// averaged names the mean that pool takes.
-func (m Measure) averaged() string {
-	if m.Unit() == units.AsMillis {
-		return m.String() + " (by geometric mean)"
-	}
-	return "average " + m.String()
-}
-
-func (s *Sweep) rankingFinding(m Measure) Finding {
-	effects := s.Effects(m)
-	if len(effects) == 0 || m.Format(effects[0].Best.Value) == m.Format(effects[0].Worst.Value) {
-		return Finding{}
-	}
-	top := effects[0]
-	text := fmt.Sprintf("For %s, %s matters most, taking it from %s (at %s) to %s (at %s)", m, top.Factor.Name,
-		m.Format(top.Worst.Value), top.Worst.Level, m.Format(top.Best.Value), top.Best.Level)
-	var next []string
-	for _, e := range effects[1:min(3, len(effects))] {
-		if e.Best.Value != e.Worst.Value {
-			next = append(next, fmt.Sprintf("%s (%s)", e.Factor.Name, e.Unit.Format(e.Size)))
-		}
-	}
-	if len(next) > 0 {
-		text += "; next " + agree(len(next), "is ", "are ") + listed(next, 2)
-	}
-	return Finding{Topic: "Matters most for " + m.String(), Figure: top.Factor.Name, Text: text + "."}
 }

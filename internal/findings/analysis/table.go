@@ -86,6 +86,22 @@ func (w *Workload) StandingsTable() Table {
 	return t.trimmed()
 }
 
+// FocusTable gives the policies' main figures at the size that the answer is about.
+func (w *Workload) FocusTable(policies []string) Table {
+	if len(w.Judged) == 0 {
+		return Table{}
+	}
+	shown := shared(appendNew([]Measure{w.Judge}, HitRate, ByteHitRate, MeanLatency, P95Latency), append(w.costs(), w.Judge))
+	t := w.MeasuresTable(policies, []int64{w.Focus}, shown...)
+	t.Title, t.Columns = "At "+w.Size(w.Focus), t.Columns[1:]
+	for i, row := range t.Rows {
+		if t.Rows[i] = row[1:]; w.Current != nil && row[1] == w.Baseline {
+			t.Rows[i][0] += " (yours)"
+		}
+	}
+	return t
+}
+
 // PairsTable sets each of some policies against the leader at each size.
 func (w *Workload) PairsTable(policies []string) Table {
 	m, gap := w.Judge, w.Judge.Unit().Gap()
@@ -141,8 +157,8 @@ func (w *Workload) MeasuresTable(policies []string, sizes []int64, shown ...Meas
 // Table lists each policy's record over the field.
 func (f *Field) Table() Table {
 	t := Table{
-		Title:   fmt.Sprintf("Share of %s's misses avoided, over %d workloads", f.Baseline, len(f.Workloads)),
-		Columns: []Column{{"policy", true}, {"mean", false}, {"worst", false}, {"median", false}, {"best", false}, {"leads or ties on", false}},
+		Title:   fmt.Sprintf("Share of %s's %s avoided, over %d workloads", f.Baseline, f.Avoided(), len(f.Workloads)),
+		Columns: []Column{{"policy", true}, {"mean", false}, {"worst", false}, {"median", false}, {"best", false}, {"best on average on", false}},
 	}
 	for _, r := range f.Records {
 		sorted, rate, wins := r.Sorted(), units.AsRate.Format, strconv.Itoa(r.Wins)
@@ -161,7 +177,7 @@ func (f *Field) SoloTable() Table {
 	for _, m := range shown {
 		t.Columns = append(t.Columns, Column{Name: m.String()})
 	}
-	for _, w := range f.Workloads {
+	for _, w := range f.all {
 		sizes := w.sizesOf(policy)
 		if len(sizes) == 0 {
 			continue

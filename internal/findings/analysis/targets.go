@@ -29,10 +29,7 @@ func (g Goal) String() string {
 func (w *Workload) Goals() []Goal {
 	var goals []Goal
 	for _, target := range w.Targets {
-		m := map[results.Metric]Measure{
-			results.HitRate: HitRate, results.ByteHitRate: ByteHitRate, results.MeanLatency: MeanLatency,
-			results.P50Latency: P50Latency, results.P95Latency: P95Latency, results.P99Latency: P99Latency,
-		}[target.Metric]
+		m := metricMeasures[target.Metric]
 		at := slices.IndexFunc(goals, func(g Goal) bool { return g.Measure == m && g.Value == target.Goal })
 		if at < 0 {
 			at, goals = len(goals), append(goals, Goal{Measure: m, Value: target.Goal})
@@ -96,7 +93,7 @@ func (w *Workload) GoalTable(g Goal) Table {
 			value = g.Measure.Format(s.Best.Value)
 		}
 		if n := len(s.Tried); n > 0 {
-			searched = counted(n, "size", "sizes") + " " + w.stretch(s.Tried[0].Capacity, s.Tried[n-1].Capacity)
+			searched = counted(n, "size", "sizes") + " " + w.stretch(s.Tried[0].Capacity, s.Tried[n-1].Capacity).String()
 		}
 		if r := s.Reversal; r != nil {
 			remarks = append(remarks, w.reversal(g.Measure, *r))
@@ -118,56 +115,6 @@ func (w *Workload) reversal(m Measure, probes [2]results.Probe) string {
 	}
 	gap := m.cost(probes[1].Value) - m.cost(probes[0].Value)
 	return fmt.Sprintf("%s did worse than %s, by %s", larger, smaller, m.Unit().Gap().Format(gap))
-}
-
-// targetFinding names the online policy that reaches a goal with the least cache.
-func (w *Workload) targetFinding(g Goal) Finding {
-	first := g.Searches[0]
-	f := Finding{Topic: "For " + g.String(), Figure: "None"}
-	switch {
-	case first.Offline:
-		return Finding{}
-	case !first.Reached:
-		f.Text = fmt.Sprintf("No online policy reached %s", g)
-		if first.Why != "" {
-			f.Text += ": " + first.Why
-		}
-		f.Text += "."
-		if len(first.Tried) > 0 {
-			f.Text += fmt.Sprintf(" The best found was %s.", g.Measure.Format(first.Best.Value))
-		}
-		return f
-	}
-	var best []string
-	baseline := ""
-	for _, s := range g.Searches {
-		switch {
-		case s.Offline:
-		case s.Reached && s.Best.Capacity == first.Best.Capacity:
-			best = append(best, s.Policy)
-		case s.Policy == w.Baseline && s.Reached:
-			baseline = fmt.Sprintf("; %s needs %s", s.Policy, w.Size(s.Best.Capacity))
-		case s.Policy == w.Baseline:
-			baseline = fmt.Sprintf("; %s did not reach it", s.Policy)
-		}
-	}
-	f.Figure = w.Size(first.Best.Capacity)
-	f.Text = fmt.Sprintf("The smallest cache found for %s is %s, with %s%s.", g, f.Figure, listed(best, 3), baseline)
-	return f
-}
-
-func (a *Analysis) targetSentences() []string {
-	var sentences []string
-	if len(a.Workloads) <= mostParts {
-		for _, w := range a.Workloads {
-			for _, g := range w.Goals() {
-				if f := w.targetFinding(g); f.Text != "" {
-					sentences = append(sentences, "On "+w.Name+": "+f.Text)
-				}
-			}
-		}
-	}
-	return sentences
 }
 
 // goalsTable lists, for many workloads, the policy that reaches each goal with the least cache.

@@ -90,8 +90,11 @@ func (l *Lines) interactive() interactive {
 				data[i] = append(data[i], y.exact(p.Y-p.Margin), y.exact(p.Y+p.Margin), significant(p.Margin, 4))
 			}
 		}
-		symbol := shapes[s.Style.shape()].symbol
-		line.AddSeries(s.Name, nil, charts.WithLineChartOpts(opts.LineChart{Symbol: symbol, SymbolSize: 7, ShowSymbol: opts.Bool(s.marked())}),
+		symbol, size := shapes[s.Style.shape()].symbol, 7
+		if s.Style.Shape == Ring {
+			symbol, size = "path://"+outline(s.Style.shape()), 17
+		}
+		line.AddSeries(s.Name, nil, charts.WithLineChartOpts(opts.LineChart{Symbol: symbol, SymbolSize: size, ShowSymbol: opts.Bool(s.marked())}),
 			// Bare arrays are half the size of opts.LineData.
 			charts.WithSeriesOpts(func(series *charts.SingleSeries) { series.Data = data }))
 		described.Looks = append(described.Looks, look{Key: s.Key, Colour: s.Style.Colour, Dash: dashes[s.Style.Dash]})

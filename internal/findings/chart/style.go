@@ -2,6 +2,7 @@ package chart
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -17,18 +18,22 @@ type Style struct {
 // A Colour is a place in the palette, from 0 to Colours − 1, or Ink or Grey.
 type Colour int
 
-// Colours is the number of hues. Ink and Grey are for lines of reference.
+// Colours is the number of hues, of which colour-blind readers can tell the first
+// SafeColours apart. Ink and Grey are for lines of reference.
 const (
-	Colours Colour = 8
-	Ink     Colour = 8
-	Grey    Colour = 9
+	SafeColours Colour = 8
+	Colours     Colour = 16
+	Ink         Colour = 16
+	Grey        Colour = 17
 )
 
-// palette is Okabe and Ito's, made for colour-blind readers, with indigo and
+// palette begins with Okabe and Ito's, made for colour-blind readers, with indigo and
 // olive in place of its black and its yellow. The dark theme lifts each hue.
 var palette = [...]struct{ light, dark uint32 }{
 	{0x0072b2, 0x4a9fe8}, {0xd55e00, 0xf07a35}, {0x009e73, 0x2fc79c}, {0xcc79a7, 0xe79ac4},
 	{0xe69f00, 0xf2c14e}, {0x56b4e9, 0xa5dcfb}, {0x4b2e91, 0x9a86f0}, {0x8a8a2b, 0xb9bd62},
+	{0x9b1b30, 0xf2788a}, {0x00707a, 0x45c7d1}, {0x7a4a1e, 0xc9966b}, {0xa62bb5, 0xdf7bea},
+	{0x3f7d1a, 0x8fd45c}, {0x1f3a6e, 0x8fa9dd}, {0xe8336f, 0xff6f9f}, {0x7b68ee, 0xc0b5ff},
 	{0x2b3038, 0xd9dde3}, {0x7d8590, 0x8d96a3},
 }
 
@@ -55,9 +60,30 @@ var shapes = [...]struct {
 	{"triangle", [][2]float64{{0, -4.4}, {4, 3}, {-4, 3}}},
 	{"diamond", [][2]float64{{0, -4.2}, {4.2, 0}, {0, 4.2}, {-4.2, 0}}},
 	{"path://M0 0H2L1 2Z", [][2]float64{{0, 4.4}, {4, -3}, {-4, -3}}},
+	{corners: ring()},
 }
 
-func (s Style) shape() int { return s.Shape % len(shapes) }
+// Ring is the Shape that singles out one point. Counting round the shapes skips it.
+const Ring = -1
+
+func (s Style) shape() int {
+	if s.Shape == Ring {
+		return len(shapes) - 1
+	}
+	return s.Shape % (len(shapes) - 1)
+}
+
+// ring outlines a circle and, the other way round, its hole.
+func ring() (corners [][2]float64) {
+	const sides = 16
+	for _, edge := range [][2]float64{{8.5, 1}, {6.5, -1}} {
+		for i := range sides + 1 {
+			sin, cos := math.Sincos(edge[1] * 2 * math.Pi * float64(i) / sides)
+			corners = append(corners, [2]float64{math.Round(10*edge[0]*cos) / 10, math.Round(10*edge[0]*sin) / 10})
+		}
+	}
+	return corners
+}
 
 func (s Style) class() string { return fmt.Sprintf("c%d d%d", s.Colour, s.Dash) }
 
@@ -101,7 +127,10 @@ func Markers() string {
 // Swatch returns a sample of the series for a legend, as SVG.
 func (s Series) Swatch() string {
 	var m markup
-	m.add(`<svg class="swatch %s" aria-hidden="true"><path class="line" d="M0 6H22"/>`, s.Style.class())
+	m.add(`<svg class="swatch %s" aria-hidden="true">`, s.Style.class())
+	if s.Style.Shape != Ring {
+		m.add(`<path class="line" d="M0 6H22"/>`)
+	}
 	if s.Markers {
 		m.add(`<use href="#m%d" x="11" y="6"/>`, s.Style.shape())
 	}

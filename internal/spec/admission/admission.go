@@ -41,6 +41,22 @@ var Params = []Param{
 	{Prefix + "chance", "0.1", "admit with this probability (makes the policy randomised)", setChance},
 }
 
+// Describe says which objects a parameter admits, to follow "admits". It returns "" for any other name.
+func Describe(name, value string) string {
+	switch name {
+	case Prefix + "size":
+		if size, err := units.ParseBytes(value); err == nil {
+			value = units.Bytes(size)
+		}
+		return "only objects up to " + value
+	case Prefix + "after":
+		return "an object only once it has been requested " + value + " times"
+	case Prefix + "chance":
+		return "an object with a probability of " + value
+	}
+	return ""
+}
+
 func setSize(rules *Rules, text string) (string, error) {
 	size, err := units.ParseBytes(text)
 	rules.Size = size
