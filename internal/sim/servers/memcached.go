@@ -11,15 +11,14 @@ import (
 // evicts only its own items. Pages change hands only through automove.
 //
 // An object's stamp is the second of its last promoting use, its count is the
-// index of its class, and its marks hold its queue and two flags.
+// index of its class, and its marks hold its queue and two flags. Its slot is its
+// chunk, or for a chained item the index of its first link.
 type memcached struct {
 	store
 	settings serverspec.Memcached
 	classes  []slabClass
 	// firstFit gives, for each eighth of a doubling, the first class that might fit such a size.
-	firstFit [8 * 21]uint8
-	// places holds each held item's chunk, or for a chained item the index of its first link.
-	places     []uint32
+	firstFit   [8 * 21]uint8
 	links      links
 	sparePages int64  // given back by classes, and still counted as used
 	watched    int    // the seconds that automove has seen
@@ -45,13 +44,13 @@ const (
 
 func (m *memcached) Reset(setup Setup) {
 	sizes := chunkSizes(m.settings)
-	queues := m.reset(setup, 3*len(sizes))
+	m.reset(setup)
 	m.capacity -= m.capacity % pageSize
 	if len(m.classes) != len(sizes) {
 		m.classes = make([]slabClass, len(sizes))
 	}
 	for i, size := range sizes {
-		m.classes[i].reset(size, queues+list(3*i))
+		m.classes[i].reset(size, &m.store)
 	}
 	for size, class := int64(serverspec.LargestChunk), len(sizes)-1; size >= itemOverhead; size -= max(size/32, 1) {
 		for class > 0 && sizeBand(sizes[class-1]) >= sizeBand(size) {
@@ -59,7 +58,7 @@ func (m *memcached) Reset(setup Setup) {
 		}
 		m.firstFit[sizeBand(size)] = uint8(class)
 	}
-	m.places, m.links = zeroed(m.places, len(setup.KeyLengths)), links{all: m.links.all[:0], free: m.links.free[:0]}
+	m.links = links{all: m.links.all[:0], free: m.links.free[:0]}
 	m.sparePages, m.watched, m.clock, m.ticks = 0, 0, 0, second
 }
 
@@ -79,7 +78,7 @@ func (m *memcached) classFor(bytes int64) uint8 {
 }
 
 func (m *memcached) itemBytes(id uint32, size int64) int64 {
-	return itemOverhead + int64(m.keyLengths[id]) + size
+	return itemOverhead + m.keyLength(id) + size
 }
 
 func (m *memcached) Get(now int64, id uint32, size, _ int64) Outcome {
@@ -117,7 +116,7 @@ func (m *memcached) Set(now int64, id uint32, size, ttl int64) {
 		m.tickUntil(now)
 	}
 	o, bytes := &m.objects[id], m.itemBytes(id, size)
-	if bytes > m.settings.MaxItem || m.keyLengths[id] > longestKey {
+	if bytes > m.settings.MaxItem || m.keyLength(id) > longestKey {
 		m.Delete(now, id)
 		o.refuse(size, TooLarge)
 		return
@@ -147,8 +146,8 @@ func (m *memcached) Set(now int64, id uint32, size, ttl int64) {
 		deadline = after(int64(m.clock)*second, roundUp(min(ttl, never/2), second))
 	}
 	o.hold(size, deadline)
-	o.stamp, o.count, o.marks, m.places[id] = m.clock, class, hot, place
-	m.push(c.queues+hot, id)
+	o.stamp, o.count, o.marks, o.slot = m.clock, class, hot, place
+	c.queues[hot].push(m.objects, id)
 	c.bytes[hot] += bytes
 	c.timers.add(m.objects, id)
 	m.balance(c)
@@ -165,12 +164,12 @@ func (m *memcached) Delete(now int64, id uint32) {
 func (m *memcached) drop(id uint32, why Outcome) {
 	o := &m.objects[id]
 	c, bytes := &m.classes[o.count], m.itemBytes(id, o.size)
-	m.unlink(id)
+	c.queues[o.marks&queueMarks].remove(o)
 	c.bytes[o.marks&queueMarks] -= bytes
 	if bytes > serverspec.LargestChunk {
-		m.releaseChain(m.places[id])
+		m.releaseChain(o.slot)
 	} else {
-		c.release(m.places[id])
+		c.release(o.slot)
 	}
 	if o.state = why; why == Evicted {
 		m.evictions++
@@ -183,9 +182,9 @@ func (m *memcached) requeue(c *slabClass, id uint32, queue uint8) {
 	bytes := m.itemBytes(id, o.size)
 	c.bytes[o.marks&queueMarks] -= bytes
 	c.bytes[queue] += bytes
+	c.queues[o.marks&queueMarks].remove(o)
+	c.queues[queue].push(m.objects, id)
 	o.marks = o.marks&fetched | queue
-	m.unlink(id)
-	m.push(c.queues+list(queue), id)
 }
 
 // coldAge returns the age in seconds of the class's next victim, or 0 without one.
@@ -193,7 +192,7 @@ func (m *memcached) coldAge(c *slabClass) uint32 {
 	if c.bytes[cold] == 0 {
 		return 0
 	}
-	return m.clock - m.objects[m.oldest(c.queues+cold)].stamp
+	return m.clock - m.objects[c.queues[cold].oldest(m.objects)].stamp
 }
 
 // balance does the work of the maintainer thread, which is taken to keep up. HOT
@@ -201,9 +200,9 @@ func (m *memcached) coldAge(c *slabClass) uint32 {
 // and 2 times as old as COLD's.
 func (m *memcached) balance(c *slabClass) {
 	if expired := int64(m.clock)*second - 1; c.timers.next <= expired {
-		for queue := c.queues; queue <= c.queues+cold; queue++ {
-			for m.objects[m.oldest(queue)].deadline <= expired {
-				m.drop(m.oldest(queue), Expired)
+		for i := range c.queues {
+			for q := &c.queues[i]; m.objects[q.oldest(m.objects)].deadline <= expired; {
+				m.drop(q.oldest(m.objects), Expired)
 			}
 		}
 	}
@@ -214,7 +213,7 @@ func (m *memcached) balance(c *slabClass) {
 
 func (m *memcached) trim(c *slabClass, queue uint8, mostBytes int64, mostAge uint32) {
 	for c.bytes[queue] > 0 {
-		id := m.oldest(c.queues + list(queue))
+		id := c.queues[queue].oldest(m.objects)
 		switch o := &m.objects[id]; {
 		case o.marks&active != 0:
 			m.requeue(c, id, warm)
@@ -228,11 +227,11 @@ func (m *memcached) trim(c *slabClass, queue uint8, mostBytes int64, mostAge uin
 
 // evict frees a chunk of the class, and reports whether it had an item to give up.
 func (m *memcached) evict(c *slabClass) bool {
-	for _, queue := range [...]list{cold, hot, warm} {
+	for _, queue := range [...]uint8{cold, hot, warm} {
 		if c.bytes[queue] == 0 {
 			continue
 		}
-		if id := m.oldest(c.queues + queue); m.objects[id].deadline < int64(m.clock)*second {
+		if id := c.queues[queue].oldest(m.objects); m.objects[id].deadline < int64(m.clock)*second {
 			m.drop(id, Expired)
 		} else {
 			c.evictedNow++

@@ -29,10 +29,10 @@ type slabClass struct {
 	perPage   int
 	pages     int
 	first     uint32   // the number of owners[0]
-	owners    []uint32 // the id in each chunk
+	owners    []uint32 // the id in each chunk that is not free
 	free      []uint32 // chunk numbers
 
-	queues list     // the first of three
+	queues [3]queue
 	bytes  [3]int64 // of the items in each queue
 
 	timers            timers
@@ -45,13 +45,16 @@ type slabClass struct {
 
 const noOwner = math.MaxUint32
 
-func (c *slabClass) reset(chunkSize int64, queues list) {
+func (c *slabClass) reset(chunkSize int64, s *store) {
 	*c = slabClass{
-		chunkSize: chunkSize, perPage: int(pageSize / chunkSize), queues: queues,
+		chunkSize: chunkSize, perPage: int(pageSize / chunkSize), queues: c.queues,
 		owners: c.owners[:0], free: c.free[:0], timers: c.timers,
 		crawls: minute + 5*second, crawlWait: minute, // The first crawl, at the start, finds nothing.
 	}
 	c.timers.reset()
+	for i := range c.queues {
+		c.queues[i].reset(s)
+	}
 }
 
 func (c *slabClass) addPage() {
@@ -69,9 +72,7 @@ func (c *slabClass) take(id uint32) uint32 {
 	return chunk
 }
 
-func (c *slabClass) release(chunk uint32) {
-	c.free, c.owners[chunk-c.first] = append(c.free, chunk), noOwner
-}
+func (c *slabClass) release(chunk uint32) { c.free = append(c.free, chunk) }
 
 // takeChunk finds room in a class. A class always gets its first page, even past the limit.
 func (m *memcached) takeChunk(c *slabClass, id uint32) (chunk uint32, found bool) {
@@ -94,20 +95,20 @@ func (m *memcached) takeChunk(c *slabClass, id uint32) (chunk uint32, found bool
 // takePage empties the oldest page of a class. Its items move to free chunks on
 // other pages while there are any, and the rest are lost.
 func (m *memcached) takePage(c *slabClass) {
-	onPage := func(chunk uint32) bool { return chunk-c.first < uint32(c.perPage) }
+	c.takeFreeOfFirstPage()
 	for _, id := range c.owners[:c.perPage] {
-		if id != noOwner && m.itemBytes(id, m.objects[id].size) > serverspec.LargestChunk {
+		if id != noOwner && m.objects[id].held() && m.itemBytes(id, m.objects[id].size) > serverspec.LargestChunk {
 			m.drop(id, Evicted)
 		}
 	}
-	c.free = slices.DeleteFunc(c.free, onPage)
+	c.takeFreeOfFirstPage()
 	room := len(c.free)
 	for _, id := range c.owners[:c.perPage] {
 		switch {
 		case id == noOwner:
 		case room > 0 && m.objects[id].deadline >= m.ticks:
 			room--
-			m.places[id] = c.take(id)
+			m.objects[id].slot = c.take(id)
 		default:
 			m.drop(id, Evicted)
 			c.free = c.free[:room]
@@ -115,6 +116,16 @@ func (m *memcached) takePage(c *slabClass) {
 	}
 	c.pages--
 	c.owners, c.first = c.owners[c.perPage:], c.first+uint32(c.perPage)
+}
+
+func (c *slabClass) takeFreeOfFirstPage() {
+	c.free = slices.DeleteFunc(c.free, func(chunk uint32) bool {
+		onPage := chunk-c.first < uint32(c.perPage)
+		if onPage {
+			c.owners[chunk-c.first] = noOwner
+		}
+		return onPage
+	})
 }
 
 // A link is one chunk of an item that is larger than the last class.

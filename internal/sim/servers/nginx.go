@@ -16,11 +16,10 @@ import (
 type nginx struct {
 	store
 	settings serverspec.Nginx
-	nodes    list
-	keys     int64 // nodes in the list
-	zoneKeys int64 // nodes that keys_zone holds
+	nodes    queue
+	zoneKeys int // nodes that keys_zone holds
 	// watermark is the number of nodes below which the manager keeps a zone that was once full.
-	watermark int64
+	watermark int
 	inactive  uint32 // in seconds
 	phase     int64
 	wakes     int64 // when the manager next does
@@ -35,23 +34,24 @@ const (
 
 // zoneKeys counts the 128-byte nodes in a zone. The allocator's header and its
 // table of pages come first, and nginx takes one page and one node for itself.
-func zoneKeys(zone int64) int64 {
+func zoneKeys(zone int64) int {
 	const header, page, pageEntry, nodesInPage = 704, 4096, 24, 32
 	if zone == 0 {
-		return math.MaxInt64
+		return math.MaxInt
 	}
 	pages := (zone - header) / (page + pageEntry)
 	pages = min(pages, (zone-roundUp(header+pages*pageEntry, page))/page)
-	return (pages-1)*nodesInPage - 1
+	return int(min((pages-1)*nodesInPage-1, math.MaxInt))
 }
 
 func (n *nginx) Reset(setup Setup) {
 	*n = nginx{
-		store: n.store, settings: n.settings,
-		zoneKeys: zoneKeys(n.settings.KeysZone), watermark: math.MaxInt64,
+		store: n.store, nodes: n.nodes, settings: n.settings,
+		zoneKeys: zoneKeys(n.settings.KeysZone), watermark: math.MaxInt,
 		inactive: uint32(int64(n.settings.Inactive) / second), phase: phase(setup.Start, second),
 	}
-	n.nodes = n.reset(setup, 1)
+	n.reset(setup)
+	n.nodes.reset(&n.store)
 	n.capacity -= n.capacity % n.settings.Block
 }
 
@@ -84,17 +84,16 @@ const hasNode = 1
 func (n *nginx) touch(now int64, id uint32) {
 	o := &n.objects[id]
 	if o.marks == hasNode {
-		n.unlink(id)
+		n.nodes.remove(o)
 	} else {
-		if n.keys == n.zoneKeys {
-			n.watermark = n.keys - n.keys/8
-			n.drop(n.oldest(n.nodes), Evicted)
+		if n.nodes.len == n.zoneKeys {
+			n.watermark = n.nodes.len - n.nodes.len/8
+			n.drop(n.nodes.oldest(n.objects), Evicted)
 		}
-		n.keys++
 		o.marks = hasNode
 	}
 	o.stamp = n.second(now) + n.inactive
-	n.push(n.nodes, id)
+	n.nodes.push(n.objects, id)
 }
 
 func (n *nginx) Fill(now int64, id uint32, size, ttl int64) {
@@ -123,7 +122,7 @@ func (n *nginx) Fill(now int64, id uint32, size, ttl int64) {
 }
 
 func (n *nginx) fileSize(id uint32) int64 {
-	bytes, block := nginxFileHeader+int64(n.keyLengths[id])+n.settings.Headers+n.objects[id].size, n.settings.Block
+	bytes, block := nginxFileHeader+n.keyLength(id)+n.settings.Headers+n.objects[id].size, n.settings.Block
 	if block&(block-1) == 0 { // as is usual, and it spares a division
 		return (bytes + block - 1) &^ (block - 1)
 	}
@@ -152,14 +151,13 @@ func (n *nginx) drop(id uint32, why Outcome) {
 			n.evictions++
 		}
 	}
-	n.unlink(id)
-	n.keys--
+	n.nodes.remove(o)
 	o.marks, o.count = 0, 0
 }
 
 func (n *nginx) manageUntil(now int64) {
 	for n.wakes <= now {
-		if n.keys == 0 {
+		if n.nodes.len == 0 {
 			n.wakes += roundUp(now+1-n.wakes, longestManagerSleep*second)
 			return
 		}
@@ -170,8 +168,8 @@ func (n *nginx) manageUntil(now int64) {
 // manage is one pass of the manager. It returns how long the manager then sleeps.
 func (n *nginx) manage(clock uint32) int64 {
 	allowance, sleep := n.settings.ManagerFiles, int64(longestManagerSleep)
-	for n.keys > 0 {
-		oldest := n.oldest(n.nodes)
+	for n.nodes.len > 0 {
+		oldest := n.nodes.oldest(n.objects)
 		if untilIdle := int32(n.objects[oldest].stamp - clock); untilIdle > 0 {
 			sleep = min(sleep, int64(untilIdle))
 			break
@@ -181,11 +179,11 @@ func (n *nginx) manage(clock uint32) int64 {
 			return int64(n.settings.ManagerSleep)
 		}
 	}
-	for n.used >= n.capacity || n.keys >= n.watermark {
-		if n.keys == 0 {
+	for n.used >= n.capacity || n.nodes.len >= n.watermark {
+		if n.nodes.len == 0 {
 			return longestManagerSleep * second
 		}
-		n.drop(n.oldest(n.nodes), Evicted)
+		n.drop(n.nodes.oldest(n.objects), Evicted)
 		if allowance--; allowance == 0 {
 			return int64(n.settings.ManagerSleep)
 		}

@@ -2,6 +2,7 @@ package servers
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
@@ -21,15 +22,18 @@ func after(now, span int64) int64 {
 // size and deadline outlast the copy, to explain the next miss.
 type object struct {
 	size     int64
-	deadline int64 // from when it no longer hits
-	// The neighbours in a list.
-	older, newer uint32
-	// Each model gives stamp, count and marks its own meaning.
-	stamp uint32
-	count uint8
-	marks uint8
-	state Outcome // Hit while a copy is held, else why none is
+	deadline int64  // from when it no longer hits
+	place    uint32 // in its queue or table
+	// Each model gives slot, stamp, count and marks its own meaning.
+	slot      uint32
+	stamp     uint32
+	count     uint8
+	marks     uint8
+	state     Outcome // Hit while a copy is held, else why none is
+	keyLength uint8   // or longKey
 }
+
+const longKey = math.MaxUint8
 
 func (o *object) held() bool { return o.state == Hit }
 
@@ -63,7 +67,7 @@ func (o *object) outdate() {
 
 // A store is the state that all models have.
 type store struct {
-	// objects has an element for each id, and then one for each list.
+	// objects has an element for each id, and then a blank one, which is never held.
 	objects    []object
 	keyLengths []uint32
 	capacity   int64
@@ -71,43 +75,21 @@ type store struct {
 	evictions  int64
 }
 
-// A list runs from the oldest object to the newest. It is a ring, named by the
-// element of store.objects that closes it.
-type list = uint32
-
-// reset returns the first of a number of consecutive, empty lists.
-func (s *store) reset(setup Setup, lists int) list {
-	ids := len(setup.KeyLengths)
-	*s = store{objects: zeroed(s.objects, ids+lists), keyLengths: setup.KeyLengths, capacity: setup.Capacity}
-	for l := ids; l < ids+lists; l++ {
-		s.objects[l] = object{older: list(l), newer: list(l), deadline: never}
+func (s *store) reset(setup Setup) {
+	objects := slices.Grow(s.objects[:0], len(setup.KeyLengths)+1)
+	for _, length := range setup.KeyLengths {
+		objects = append(objects, object{keyLength: uint8(min(length, longKey))})
 	}
-	return list(ids)
+	*s = store{objects: append(objects, object{deadline: never}), keyLengths: setup.KeyLengths, capacity: setup.Capacity}
 }
 
-// zeroed returns n zeros, in the slice's storage if it has room.
-func zeroed[T any](s []T, n int) []T {
-	if n > cap(s) {
-		return make([]T, n)
+func (s *store) blank() uint32 { return uint32(len(s.keyLengths)) }
+
+func (s *store) keyLength(id uint32) int64 {
+	if length := s.objects[id].keyLength; length != longKey {
+		return int64(length)
 	}
-	s = s[:n]
-	clear(s)
-	return s
-}
-
-// oldest returns the list itself when that is empty.
-func (s *store) oldest(l list) uint32 { return s.objects[l].newer }
-
-func (s *store) push(l list, id uint32) {
-	ends, o := &s.objects[l], &s.objects[id]
-	o.older, o.newer = ends.older, l
-	s.objects[ends.older].newer = id
-	ends.older = id
-}
-
-func (s *store) unlink(id uint32) {
-	o := &s.objects[id]
-	s.objects[o.older].newer, s.objects[o.newer].older = o.newer, o.older
+	return int64(s.keyLengths[id])
 }
 
 func (s *store) charge(bytes int64) {
@@ -115,10 +97,7 @@ func (s *store) charge(bytes int64) {
 	s.peak = max(s.peak, s.used)
 }
 
-func (s *store) Prefetch(ids []uint32) {
-	prefetch.Each(s.objects, ids)
-	prefetch.Each(s.keyLengths, ids)
-}
+func (s *store) Prefetch(ids []uint32) { prefetch.Each(s.objects, ids) }
 
 func (s *store) Evictions() int64 { return s.evictions }
 

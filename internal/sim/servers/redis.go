@@ -3,6 +3,7 @@ package servers
 import (
 	"math"
 
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
 )
 
@@ -11,8 +12,8 @@ import (
 // fits: a few are sampled into a lasting pool of the worst, and the worst goes.
 //
 // An object's stamp is the second of its last use, counted from the start of a
-// minute, and its count is the LFU counter. No list is kept, so older and newer
-// hold its places in the two tables.
+// minute, and its count is the LFU counter. Its slot is its place in the table of
+// keys with a TTL.
 type redis struct {
 	store
 	settings serverspec.Redis
@@ -20,6 +21,7 @@ type redis struct {
 	// The tables of all keys and of those with a TTL, and the one that victims come from.
 	all, volatile keyTable
 	candidates    *keyTable
+	drawn         [2]uint32 // the places of the next samples
 	pool          evictionPool
 	random        random
 	phase         int64
@@ -43,13 +45,13 @@ const (
 )
 
 func (r *redis) Reset(setup Setup) {
-	r.reset(setup, 0)
+	r.reset(setup)
 	r.layout = &redisLayouts[r.settings.Release]
-	r.all, r.volatile, r.candidates = keyTable{ids: r.all.ids[:0]}, keyTable{ids: r.volatile.ids[:0], ofTTLs: true}, &r.all
+	r.all, r.volatile, r.candidates = r.all.emptied(false), r.volatile.emptied(true), &r.all
 	if r.settings.Volatile {
 		r.candidates = &r.volatile
 	}
-	r.pool, r.random = evictionPool{}, random(setup.Seed)
+	r.drawn, r.pool, r.random = [2]uint32{}, evictionPool{}, random(setup.Seed)
 	r.phase, r.ticks, r.cursor = phase(setup.Start, minute), 0, 0
 	if r.settings.OwnBaseline {
 		r.charge(r.settings.Baseline)
@@ -122,7 +124,7 @@ func (r *redis) Set(now int64, id uint32, size, ttl int64) {
 	}
 	if !r.prepare(now, incoming) {
 		why := NotAdmitted
-		if len(r.all.ids) == 0 {
+		if r.all.len() == 0 {
 			why = TooLarge
 		}
 		if !o.held() || o.size != size { // A refused write leaves the old value.
@@ -166,7 +168,7 @@ func (r *redis) Delete(now int64, id uint32) {
 
 func (r *redis) cost(id uint32) int64 {
 	o := &r.objects[id]
-	return r.layout.cost(int64(r.keyLengths[id]), o.size, o.deadline != never)
+	return r.layout.cost(r.keyLength(id), o.size, o.deadline != never)
 }
 
 func (r *redis) drop(id uint32, why Outcome) {
@@ -180,13 +182,13 @@ func (r *redis) drop(id uint32, why Outcome) {
 
 // enter adds a key to a table. A full table doubles, but waits while that would pass the limit.
 func (r *redis) enter(t *keyTable, id uint32) {
-	if keys, room := int64(len(t.ids)), t.buckets*r.layout.bucketKeys; keys >= room {
+	if keys, room := int64(t.len()), t.buckets*r.layout.bucketKeys; keys >= room {
 		buckets := r.layout.bucketsFor(keys + 1)
 		if r.used+buckets*r.layout.bucketBytes <= r.capacity || float64(keys) >= float64(room)*r.layout.mostLoad {
 			r.resize(t, buckets)
 		}
 	}
-	t.add(r.objects, id, r.random.below(len(t.ids)+1))
+	t.add(r.objects, id, &r.random)
 }
 
 func (r *redis) resize(t *keyTable, buckets int64) {
@@ -201,7 +203,7 @@ func (r *redis) prepare(now, incoming int64) bool {
 		r.tickUntil(now)
 	}
 	for r.used+incoming > r.capacity {
-		if r.settings.Order == serverspec.NoEviction || len(r.candidates.ids) == 0 {
+		if r.settings.Order == serverspec.NoEviction || r.candidates.len() == 0 {
 			return false
 		}
 		r.evictions++
@@ -211,16 +213,17 @@ func (r *redis) prepare(now, incoming int64) bool {
 }
 
 func (r *redis) victim(clock uint32) uint32 {
-	ids := r.candidates.ids
-	if r.settings.Order == serverspec.ByChance {
-		return ids[r.random.below(len(ids))]
-	}
 	for {
-		at := r.random.below(len(ids))
-		for range min(int(r.settings.Samples), len(ids)) {
-			r.pool.offer(ids[at], r.badness(&r.objects[ids[at]], clock))
-			if at++; at == len(ids) {
-				at = 0
+		sample := r.sample()
+		if r.settings.Order == serverspec.ByChance {
+			if sample[0] != hole {
+				return sample[0]
+			}
+			continue
+		}
+		for _, id := range sample {
+			if id != hole {
+				r.pool.offer(id, r.badness(&r.objects[id], clock))
 			}
 		}
 		// The pool goes by what it saw, and may name a key that has since been used or removed.
@@ -231,6 +234,22 @@ func (r *redis) victim(clock uint32) uint32 {
 			}
 		}
 	}
+}
+
+// sample returns some neighbouring candidates. Their place was drawn two samples
+// ago, so that first they and then their objects could be prefetched.
+func (r *redis) sample() []uint32 {
+	ids := r.candidates.ids
+	count := min(int(r.settings.Samples), len(ids))
+	if r.settings.Order == serverspec.ByChance {
+		count = 1
+	}
+	last := uint32(len(ids) - count)
+	now, next := min(r.drawn[0], last), min(r.drawn[1], last)
+	r.drawn = [2]uint32{next, uint32(r.random.below(int(last) + 1))}
+	prefetch.Each(ids, r.drawn[1:])
+	prefetch.Each(r.objects, ids[next:][:count])
+	return ids[now:][:count]
 }
 
 func (r *redis) badness(o *object, clock uint32) int64 {
@@ -257,19 +276,18 @@ func (r *redis) tickUntil(now int64) {
 		}
 	}
 	for _, t := range [...]*keyTable{&r.all, &r.volatile} {
-		if keys := int64(len(t.ids)); 10*keys < t.buckets*r.layout.bucketKeys {
+		if keys := int64(t.len()); 10*keys < t.buckets*r.layout.bucketKeys {
 			r.resize(t, r.layout.bucketsFor(keys))
 		}
 	}
 }
 
 func (r *redis) expireAmongNext(keys int) (expired int) {
-	for range min(keys, len(r.volatile.ids)) {
-		// Going down, the key that fills a gap is one that was looked at last.
+	for range min(keys, r.volatile.len()) {
 		if r.cursor--; r.cursor < 0 || r.cursor >= len(r.volatile.ids) {
 			r.cursor = len(r.volatile.ids) - 1
 		}
-		if id := r.volatile.ids[r.cursor]; r.objects[id].deadline <= r.ticks {
+		if id := r.volatile.ids[r.cursor]; id != hole && r.objects[id].deadline <= r.ticks {
 			r.drop(id, Expired)
 			expired++
 		}

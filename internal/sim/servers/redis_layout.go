@@ -43,16 +43,11 @@ func (l *redisLayout) allocation(bytes int64) int64 {
 
 // stringBytes adds the header and the terminator of a Redis string.
 func stringBytes(length int64) int64 {
-	switch {
-	case length < 1<<5:
-		return length + 2
-	case length < 1<<8:
-		return length + 4
-	case length < 1<<16:
-		return length + 6
-	}
-	return length + 10
+	return length + int64(stringExtras[min(bits.Len64(uint64(length)), 17)])
 }
+
+// stringExtras goes by the bits in the length.
+var stringExtras = [18]uint8{2, 2, 2, 2, 2, 2, 4, 4, 4, 6, 6, 6, 6, 6, 6, 6, 6, 10}
 
 func (l *redisLayout) stringCost(length int64) int64 { return l.allocation(stringBytes(length)) }
 

@@ -1,36 +1,68 @@
 package servers
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
 
 // A keyTable stands for a hash table: it holds ids in random order, so that
 // neighbours make a fair sample.
 type keyTable struct {
 	ids     []uint32
+	holes   []uint32 // places that keys have left, for the next keys to take
 	buckets int64
 	ofTTLs  bool
 }
 
+const (
+	hole      = math.MaxUint32
+	mostHoles = 64 // one place in so many
+)
+
+func (t *keyTable) emptied(ofTTLs bool) keyTable {
+	return keyTable{ids: t.ids[:0], holes: t.holes[:0], ofTTLs: ofTTLs}
+}
+
+func (t *keyTable) len() int { return len(t.ids) - len(t.holes) }
+
 func (t *keyTable) place(o *object) *uint32 {
 	if t.ofTTLs {
-		return &o.newer
+		return &o.slot
 	}
-	return &o.older
+	return &o.place
 }
 
 func (t *keyTable) put(objects []object, id uint32, at int) {
 	t.ids[at], *t.place(&objects[id]) = id, uint32(at)
 }
 
-func (t *keyTable) add(objects []object, id uint32, at int) {
+func (t *keyTable) add(objects []object, id uint32, random *random) {
+	if last := len(t.holes) - 1; last >= 0 {
+		t.put(objects, id, int(t.holes[last]))
+		t.holes = t.holes[:last]
+		return
+	}
 	t.ids = append(t.ids, id)
+	at := random.below(len(t.ids))
 	t.put(objects, t.ids[at], len(t.ids)-1)
 	t.put(objects, id, at)
 }
 
 func (t *keyTable) remove(objects []object, id uint32) {
-	last := len(t.ids) - 1
-	t.put(objects, t.ids[last], int(*t.place(&objects[id])))
-	t.ids = t.ids[:last]
+	at := *t.place(&objects[id])
+	if t.ids[at], t.holes = hole, append(t.holes, at); len(t.holes) <= len(t.ids)/mostHoles {
+		return
+	}
+	slices.Sort(t.holes)
+	for _, at := range slices.Backward(t.holes) {
+		last := len(t.ids) - 1
+		if int(at) < last {
+			t.put(objects, t.ids[last], int(at))
+		}
+		t.ids = t.ids[:last]
+	}
+	t.holes = t.holes[:0]
 }
 
 // An evictionPool keeps the worst keys sampled so far, from the least bad to the worst.

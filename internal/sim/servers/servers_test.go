@@ -171,11 +171,11 @@ func TestNoBytesLeakAndRunsRepeat(t *testing.T) {
 func leftOver(model Model) (bytes int64) {
 	switch m := model.(type) {
 	case *nginx:
-		return m.used + m.keys
+		return m.used + int64(m.nodes.len)
 	case *varnish:
 		return m.used + m.transient
 	case *redis:
-		return m.used - m.layout.baseline - (m.all.buckets+m.volatile.buckets)*m.layout.bucketBytes + int64(len(m.all.ids)+len(m.volatile.ids))
+		return m.used - m.layout.baseline - (m.all.buckets+m.volatile.buckets)*m.layout.bucketBytes + int64(m.all.len()+m.volatile.len())
 	case *memcached:
 		bytes = m.used - m.sparePages*pageSize
 		for _, c := range m.classes {

@@ -1,6 +1,10 @@
 package servers
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/hitcurve/hitcurve/internal/prefetch"
+)
 
 // A timer stands while its object is held with this deadline. It is never cancelled.
 type timer struct {
@@ -52,6 +56,10 @@ func (t *timers) add(objects []object, id uint32) {
 }
 
 func (t *timers) sweep(objects []object) {
+	if t.first > t.sweepAt/2 { // Those that have come due are room enough.
+		t.queue, t.first = append(t.queue[:0], t.queue[t.first:]...), 0
+		return
+	}
 	fallen := func(timer timer) bool { return !timer.stands(objects) }
 	// An object that is stored again within a tick of the clock has the same timer twice.
 	kept := slices.Compact(slices.DeleteFunc(t.queue[t.first:], fallen))
@@ -99,6 +107,9 @@ func (t *timers) due(objects []object, by int64) (id uint32, found bool) {
 			}
 		} else {
 			t.first++
+			if ahead := t.first + prefetchBatch; ahead < len(t.queue) {
+				prefetch.Each(objects, []uint32{t.queue[ahead].id})
+			}
 		}
 		if earliest.stands(objects) {
 			return earliest.id, true

@@ -11,7 +11,7 @@ import "github.com/hitcurve/hitcurve/internal/spec/serverspec"
 type varnish struct {
 	store
 	settings  serverspec.Varnish
-	lru       list
+	lru       queue
 	timers    timers
 	overhead  int64  // the charge for an object without a body
 	interval  uint32 // in milliseconds
@@ -28,7 +28,8 @@ const (
 const inTransient = 1
 
 func (v *varnish) Reset(setup Setup) {
-	v.lru = v.reset(setup, 1)
+	v.reset(setup)
+	v.lru.reset(&v.store)
 	v.timers.reset()
 	v.overhead = varnishObjectHeader + roundUp(v.settings.Headers, 8)
 	v.interval, v.transient = uint32(v.settings.LRUInterval.Milliseconds()), 0
@@ -43,8 +44,8 @@ func (v *varnish) Get(now int64, id uint32, size, ttl int64) Outcome {
 	}
 	if clock := milliseconds(now); clock-o.stamp >= v.interval && o.marks != inTransient {
 		o.stamp = clock
-		v.unlink(id)
-		v.push(v.lru, id)
+		v.lru.remove(o)
+		v.lru.push(v.objects, id)
 	}
 	if now < o.deadline-int64(v.settings.Grace) {
 		return Hit
@@ -88,7 +89,7 @@ func (v *varnish) Fill(now int64, id uint32, size, ttl int64) {
 		v.transient += v.overhead + size
 	} else {
 		o.marks, o.stamp = 0, milliseconds(now)
-		v.push(v.lru, id)
+		v.lru.push(v.objects, id)
 	}
 	v.charge(v.overhead + size)
 }
@@ -98,11 +99,13 @@ func (v *varnish) Fill(now int64, id uint32, size, ttl int64) {
 // copy that the fetch renews is in use, and so holds its room to the end.
 func (v *varnish) makeRoom(id uint32, size int64) bool {
 	for allowance := v.settings.NukeLimit; v.used-v.transient+v.overhead+size > v.capacity; allowance-- {
-		victim := v.oldest(v.lru)
+		victim := v.lru.oldest(v.objects)
 		if victim == id {
-			victim = v.objects[id].newer
+			v.lru.remove(&v.objects[id])
+			victim = v.lru.oldest(v.objects)
+			v.lru.push(v.objects, id)
 		}
-		if allowance == 0 || victim == v.lru {
+		if allowance == 0 || victim == v.blank() {
 			return false
 		}
 		v.evictions++
@@ -124,7 +127,7 @@ func (v *varnish) drop(id uint32, why Outcome) {
 	if o.marks == inTransient {
 		v.transient -= v.overhead + o.size
 	} else {
-		v.unlink(id)
+		v.lru.remove(o)
 	}
 }
 
