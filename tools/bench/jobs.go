@@ -50,6 +50,9 @@ func jobs() []job {
 	}
 	all = append(all, releaseJobs()...)
 	all = append(all, job{"admission", admission})
+	for _, server := range servers {
+		all = append(all, job{server.name(), server.run})
+	}
 	// The floor comes last: Linux counts this process's peak memory into that of its later children.
 	return append(all, job{"threads", threads}, job{"queue", queue}, job{"long", long}, job{"sample", sample}, job{"floor", floor})
 }

@@ -39,8 +39,9 @@ var (
 	nativeTrace = traceFile{name: "trace.steady.hct", workload: steady, scale: 1}
 	longTrace   = traceFile{name: "trace.long.hct", workload: steady, scale: 10}
 	// The gap keeps the default origin link busy, and short of overload.
-	timedTrace = traceFile{name: "trace.lifelike.hct", workload: workload, scale: 1, genFlags: []string{"--arrival", "5ms"}}
-	storeTrace = traceFile{name: "trace.store.hct", workload: workload + ":sets=8%:deletes=1%", scale: 1, genFlags: timedTrace.genFlags, ttl: "1h"}
+	timedTrace       = traceFile{name: "trace.lifelike.hct", workload: workload, scale: 1, genFlags: []string{"--arrival", "5ms"}}
+	storeTrace       = traceFile{name: "trace.store.hct", workload: workload + ":sets=8%:deletes=1%", scale: 1, genFlags: timedTrace.genFlags, ttl: "1h"}
+	timedOracleTrace = traceFile{name: "trace.timed.oracleGeneral", workload: workload, scale: 1, genFlags: timedTrace.genFlags}
 )
 
 // addTTL rewrites a trace. If that fails, it leaves none that could pass for the finished one.
