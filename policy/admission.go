@@ -15,14 +15,8 @@ import (
 // Requests are the misses and sets of a key since it was last cached. They are
 // counted for the most recently requested keys only, as a real cache must.
 type filter struct {
-	Policy
+	wrapped
 	rules admission.Rules
-
-	// The policy's optional sides, or nil.
-	admitter   Admitter
-	observer   MissObserver
-	rememberer Rememberer
-	prefetcher Prefetcher
 
 	history history // empty unless requests matter
 	cached  int64
@@ -30,11 +24,7 @@ type filter struct {
 }
 
 func newFilter(inner Policy, rules admission.Rules) Policy {
-	f := filter{Policy: inner, rules: rules}
-	f.admitter, _ = inner.(Admitter)
-	f.observer, _ = inner.(MissObserver)
-	f.rememberer, _ = inner.(Rememberer)
-	f.prefetcher, _ = inner.(Prefetcher)
+	f := filter{wrapped: wrap(inner), rules: rules}
 	if keeper, ok := inner.(books.Keeper); ok {
 		return &keepingFilter{filter: f, keeper: keeper}
 	}
@@ -58,18 +48,14 @@ func (f *filter) Grow(count int) {
 }
 
 func (f *filter) Prefetch(ids []ID) {
-	if f.prefetcher != nil {
-		f.prefetcher.Prefetch(ids)
-	}
+	f.wrapped.Prefetch(ids)
 	if f.counts() {
 		f.history.Prefetch(ids)
 	}
 }
 
 func (f *filter) Miss(id ID, size int64) {
-	if f.observer != nil {
-		f.observer.Miss(id, size)
-	}
+	f.wrapped.Miss(id, size)
 	f.count(id)
 }
 
@@ -82,12 +68,12 @@ func (f *filter) count(id ID) {
 func (f *filter) passes(id ID, size int64) bool {
 	return size <= f.rules.Size &&
 		(!f.counts() || f.history.requests(id) >= int64(f.rules.After)) &&
-		(!f.rules.Drawn || float64(f.source.Uint64()>>11) < f.rules.Chance*(1<<53))
+		(!f.rules.Drawn || happens(&f.source, f.rules.Chance))
 }
 
 // Admit asks the policy last, because Insert must follow its yes.
 func (f *filter) Admit(id ID, size int64) bool {
-	return f.passes(id, size) && (f.admitter == nil || f.admitter.Admit(id, size))
+	return f.passes(id, size) && f.wrapped.Admit(id, size)
 }
 
 func (f *filter) Insert(id ID, size int64) {
@@ -106,13 +92,20 @@ func (f *filter) Evict(incoming int64) ID {
 	return f.Policy.Evict(incoming)
 }
 
+func (f *filter) Shed() (victim ID, ok bool) {
+	if victim, ok = f.wrapped.Shed(); ok {
+		f.cached--
+	}
+	return victim, ok
+}
+
 func (f *filter) Remove(id ID) {
 	f.cached--
 	f.Policy.Remove(id)
 }
 
 func (f *filter) Remembers(id ID) bool {
-	return f.counts() && f.history.holds(id) || f.rememberer != nil && f.rememberer.Remembers(id)
+	return f.counts() && f.history.holds(id) || f.wrapped.Remembers(id)
 }
 
 // A keepingFilter is the filter in front of a policy that is a [books.Keeper]. It

@@ -90,3 +90,24 @@ func TestAdmitAfterCountsOnlyTheLatestKeys(t *testing.T) {
 		t.Error("want the remembered key admitted on its second request, and the forgotten one declined")
 	}
 }
+
+// With no window and nothing protected, wtinylfu is the paper's TinyLFU in front of LRU.
+func TestTinyLFUBeforeLRUIsThePapers(t *testing.T) {
+	filtered, paper := specOf(t, "lru:admit-tinylfu=1").New(), specOf(t, "wtinylfu:window=0:protected=0").New()
+	for _, script := range slices.Concat(trial.Scripts(0), trial.Scripts(trial.Changes|trial.Delays)) {
+		if err := trial.Compare(script, eventsOf(t, trial.Player{}, filtered, script), eventsOf(t, trial.Player{}, paper, script)); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestTinyLFUHelpsSimplePoliciesOnZipf(t *testing.T) {
+	for _, unit := range []bool{true, false} {
+		script := zipfScript(unit)
+		for _, name := range []string{"lru", "fifo", "random", "clock"} {
+			if got, bare := hitRateOf(t, name+":admit-tinylfu=1", script), hitRateOf(t, name, script); got < bare+0.05 {
+				t.Errorf("%s, unit size %v: hit rate %.3f, against %.3f without the filter", name, unit, got, bare)
+			}
+		}
+	}
+}

@@ -81,7 +81,7 @@ func (m *treadmill) step() {
 // replayedSpecs returns every policy that is replayed, and one behind every filter.
 func replayedSpecs(tb testing.TB) []policy.Spec {
 	tb.Helper()
-	specs, err := policy.Parse("all,lru:admit-size=1MiB:admit-after=2:admit-chance=0.9")
+	specs, err := policy.Parse("all,wtinylfu:adaptive=1,belady:bypass=1,lru:admit-size=1MiB:admit-after=2:admit-chance=0.9:admit-tinylfu=1")
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -117,6 +117,11 @@ func TestVictimsInSmallCases(t *testing.T) {
 		{"b is wanted after a; then a and c never are", "belady", 2, "a b c a c b", "ba"},
 		{"a's next request has another size", "belady", 2, "a b c a2 b", "acba"},
 
+		{"c is wanted last, and is declined", "belady:bypass=1", 2, "a b c a b c", ""},
+		{"only b is wanted after c, and it is too small", "belady:bypass=1", 3, "a2 b c2 a2 c2 b", ""},
+		{"a and b together make room", "belady:bypass=1", 3, "a2 b c3 c3 a2 b", "ba"},
+		{"b takes 3 B for 2 requests, and a 1 B for 3", "belady-size", 4, "a b3 c c b3 a", "bc"},
+
 		{"2 B falls short of half of 5 B", "lru-min", 9, "a2 b3 c4 d5", "bc"},
 		{"none reaches 4 B, so 2 B and then 1 B will do", "lru-min", 8, "a1 b2 c3 d2 e8", "bcda"},
 		{"only c is as large as d", "lru-min:start=1", 9, "a2 b3 c4 d4", "c"},

@@ -1,8 +1,8 @@
 package policy
 
 import (
-	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
@@ -11,77 +11,115 @@ import (
 // A stay lasts from one request for an object to its next hit or its eviction, and
 // the age is the time since the stay began.
 //
-// Where the paper tunes the width of equal age bands, these widen with age, eight to
-// each doubling. So the tables need no tuning, and grow only as a run gets longer.
+// As in the authors' program, ages are counted in 20,000 equal steps. A step is 1,024
+// requests at first. At the 6th and 26th updates it is set so that the steps cover 100
+// requests per cached object. Beyond that program, it is also widened whenever the cache
+// has grown to need steps four times as long, which short intervals would otherwise miss.
 type hitModel struct {
-	decay     float64
-	counts    []stayEnds // by modelIndex
+	decay     float32
+	counts    []stayEnds // by age, then class; only as far as the run is long
 	densities []float32  // likewise
+	stepBits  uint8
+	updates   int
+	// A moving average of the objects cached, as its sum and its weight.
+	objects, objectsWeight float32
 }
 
-type stayEnds struct{ hits, evictions float64 }
+type stayEnds struct{ hits, evictions float32 }
 
-// A hitClass groups objects by their age at their last hit. It is 0 before the first.
+// A hitClass groups objects by the sum of their ages at their last two hits: the
+// shorter, the higher. It is 0 before the first.
 type hitClass uint8
 
 const (
-	hitClasses = 16
-	// An age's band is the exponent and the first three fraction bits of its float32.
-	bandShift = 23 - 3
-	firstBand = 127 << 3
-	// hitBonus is how much a hit raises the density guessed before any is learnt.
-	hitBonus = 1.25
+	hitClasses        = 16
+	ageSteps          = 20_000
+	oldestAge         = ageSteps - 1 // an object so old is the first to go
+	firstStepBits     = 10
+	requestsPerObject = 100
 )
 
-func classAfterHit(age int64) hitClass {
-	return hitClass(min(1+bits.Len64(uint64(age))/2, hitClasses-1))
+// classAfterHits counts the doublings that take a sum of ages to ageSteps.
+func classAfterHits(ages int) hitClass {
+	doublings := max(bits.Len(ageSteps)-bits.Len(uint(ages)), 0)
+	if ages<<doublings < ageSteps {
+		doublings++
+	}
+	return hitClass(min(doublings, hitClasses-1))
 }
 
-// ageBand needs an age of at least 1.
-func ageBand(age int64) int { return int(math.Float32bits(float32(age))>>bandShift) - firstBand }
-
-func bandStart(band int) float64 {
-	return float64(math.Float32frombits(uint32(band+firstBand) << bandShift))
+func (m *hitModel) reset() {
+	*m = hitModel{decay: m.decay, counts: m.counts[:0], densities: m.densities[:0], stepBits: firstStepBits}
+	m.cover(0)
 }
 
-func modelIndex(class hitClass, age int64) int { return ageBand(age)*hitClasses + int(class) }
+func (m *hitModel) age(requests int64) int { return int(min(requests>>(m.stepBits&63), oldestAge)) }
 
-func (m *hitModel) reset() { m.counts, m.densities = m.counts[:0], m.densities[:0] }
-
-// ends returns the counts of the stays that ended at about this age.
-func (m *hitModel) ends(class hitClass, age int64) *stayEnds {
-	return &m.counts[modelIndex(class, age)]
+func (m *hitModel) ends(class hitClass, age int) *stayEnds {
+	return &m.counts[age*hitClasses+int(class)]
 }
 
-// cover extends the tables to an age, with the guess that density falls as 1/age.
-func (m *hitModel) cover(age int64) {
-	for band := len(m.counts) / hitClasses; band <= ageBand(age); band++ {
-		guess := float32(1 / bandStart(band))
-		m.densities = append(m.densities, guess)
-		for range hitClasses - 1 {
-			m.densities = append(m.densities, guess*hitBonus)
+func (m *hitModel) density(class hitClass, age int) float32 {
+	return m.densities[age*hitClasses+int(class)]
+}
+
+// cover extends the tables to stays of so many requests. Until the first update a
+// density is the program's guess, which is close to GDSF.
+func (m *hitModel) cover(requests int64) {
+	covered := len(m.counts) / hitClasses
+	size := (m.age(requests) + 1) * hitClasses
+	m.counts, m.densities = container.Grown(m.counts, size), container.Grown(m.densities, size)
+	for age := covered; m.updates == 0 && age < min(size/hitClasses, oldestAge); age++ {
+		for class := range hitClasses {
+			m.densities[age*hitClasses+class] = float32(class+1) / float32(age+1)
 		}
 	}
-	m.counts = container.Grown(m.counts, len(m.densities))
 }
 
-// update sets each density to the hits of the stays that reached its age, over the
-// time that they went on to last. It then lets the counts decay.
-func (m *hitModel) update() {
-	for class := range hitClasses {
-		var hits, stays, time float64
-		for band := len(m.counts)/hitClasses - 1; band >= 0; band-- {
-			at := band*hitClasses + class
-			ended := m.counts[at]
-			hits += ended.hits
-			stays += ended.hits + ended.evictions
-			// The conversion keeps some processors from fusing the product with the sum.
-			time += float64(stays * (bandStart(band+1) - bandStart(band)))
-			m.densities[at] = 0
-			if time > 0 {
-				m.densities[at] = float32(hits / time)
-			}
-			m.counts[at] = stayEnds{float64(ended.hits * m.decay), float64(ended.evictions * m.decay)}
+// update lets the counts decay, and sets each density to the hits of the stays that
+// reached its age, over the time that they went on to last.
+func (m *hitModel) update(cached int, longestStay int64) {
+	m.updates++
+	m.fitSteps(cached, longestStay)
+	var hits, stays, time [hitClasses]float32
+	for at := len(m.counts) - 1; at >= 0; at-- {
+		class, ended := at%hitClasses, &m.counts[at]
+		// The conversions keep some processors from fusing the products with the sums.
+		*ended = stayEnds{float32(ended.hits * m.decay), float32(ended.evictions * m.decay)}
+		if ended.hits+ended.evictions < 1e-20 { // Arithmetic on still smaller numbers is slow.
+			*ended = stayEnds{}
+		}
+		hits[class] += ended.hits
+		stays[class] += ended.hits + ended.evictions
+		time[class] += stays[class]
+		if m.densities[at] = 0; stays[class] > 1e-5 && at < oldestAge*hitClasses {
+			m.densities[at] = hits[class] / time[class]
+		}
+	}
+}
+
+func (m *hitModel) fitSteps(cached int, longestStay int64) {
+	m.objects, m.objectsWeight = float32(m.objects*m.decay)+float32(cached), float32(m.objectsWeight*m.decay)+1
+	wanted := uint8(1)
+	for float32(int64(ageSteps)<<wanted) < requestsPerObject*m.objects/m.objectsWeight {
+		wanted++
+	}
+	if m.updates != 6 && m.updates != 26 && wanted < m.stepBits+2 {
+		return
+	}
+	m.objects, m.objectsWeight = 8*m.objects, 8*m.objectsWeight
+	old, oldBits := slices.Clone(m.counts), m.stepBits
+	m.stepBits = wanted
+	m.cover(longestStay)
+	clear(m.counts)
+	// Each old step's counts are spread evenly over the new steps that it covers.
+	parts := 1 << (oldBits - min(wanted, oldBits))
+	for at, ended := range old {
+		for part := 0; part < parts && ended != (stayEnds{}); part++ {
+			age := min(m.age(int64(at/hitClasses)<<oldBits)+part, len(m.counts)/hitClasses-1)
+			to := m.ends(hitClass(at%hitClasses), age)
+			to.hits += ended.hits / float32(parts)
+			to.evictions += ended.evictions / float32(parts)
 		}
 	}
 }

@@ -1,10 +1,6 @@
 package policy
 
-import (
-	"math"
-
-	"github.com/hitcurve/hitcurve/policy/internal/container"
-)
+import "github.com/hitcurve/hitcurve/policy/internal/container"
 
 // hyperbolic evicts, of a random sample, the object with the fewest requests per
 // unit of time since it entered the cache. Priorities fall at different rates, so
@@ -15,18 +11,21 @@ import (
 // insertion is its object's first request. The default is the paper's basic priority;
 // per-byte=1 selects its size-aware one, which trades byte hit rate for hit rate.
 //
-// Samples are uniform, as in the paper. Those of libCacheSim appear not to be: on
-// the OLTP trace it gets up to 1.2 points fewer hits, and the gap stays both with
-// samples of 512 and with samples of 1, where the policy should equal random.
+// The authors' program (kantai/hyperbolic-caching) does not count that first request
+// in full: a new object starts with leeway × 1 request + (1 - leeway) × as many as
+// give it the last victim's priority. The default, 1, is the paper's formula, and
+// leeway=0.1 is the program's.
 type hyperbolic struct {
 	container.Sampler[hyperbolicEntry]
-	perByte bool
-	clock   int64
+	perByte        bool
+	leeway         float32
+	clock          int64
+	victimPriority float32
 }
 
 type hyperbolicEntry struct {
 	entered  int64
-	requests uint32
+	requests float32
 	size     float32 // 1 unless priorities are per byte
 }
 
@@ -37,23 +36,22 @@ func init() {
 		Params: []Param{
 			samplesParam(64),
 			{Name: "per-byte", Summary: "1 divides each rate by the object's size", Max: 1, Whole: true},
+			{Name: "leeway", Summary: "how much of a request an insertion counts for; the rest comes from the last victim's rate", Default: 1, Max: 1},
 		},
 		Randomised: true,
 		New: func(args Args) Policy {
-			return &hyperbolic{Sampler: container.NewSampler[hyperbolicEntry](int(args["samples"])), perByte: args["per-byte"] == 1}
+			return &hyperbolic{Sampler: container.NewSampler[hyperbolicEntry](int(args["samples"])), perByte: args["per-byte"] == 1, leeway: float32(args["leeway"])}
 		},
 	})
 }
 
 func (h *hyperbolic) Reset(setup Setup) {
 	h.Sampler.Reset(setup.Seed)
-	h.clock = 0
+	h.clock, h.victimPriority = 0, 0
 }
 
 func (h *hyperbolic) Hit(id ID) {
-	if entry := h.Entry(id); entry.requests < math.MaxUint32 {
-		entry.requests++
-	}
+	h.Entry(id).requests++
 	h.clock++
 }
 
@@ -61,6 +59,9 @@ func (h *hyperbolic) Insert(id ID, size int64) {
 	entry := hyperbolicEntry{entered: h.clock, requests: 1, size: 1}
 	if h.perByte {
 		entry.size = float32(max(size, 1))
+	}
+	if h.victimPriority > 0 {
+		entry.requests = h.leeway + float32((1-h.leeway)*h.victimPriority*entry.size)
 	}
 	h.Add(id, entry)
 	h.clock++
@@ -70,8 +71,9 @@ func (h *hyperbolic) Evict(int64) ID {
 	lowest, entries, now := container.NoCandidate, h.Entries, h.clock
 	for _, at := range h.Sample() {
 		entry := &entries[at]
-		lowest = min(lowest, container.NewCandidate(float32(entry.requests)/(float32(now-entry.entered)*entry.size), at))
+		lowest = min(lowest, container.NewCandidate(entry.requests/(float32(now-entry.entered)*entry.size), at))
 	}
+	h.victimPriority = lowest.Priority()
 	return h.Take(lowest.Index())
 }
 

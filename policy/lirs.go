@@ -1,6 +1,8 @@
 package policy
 
 import (
+	"math"
+
 	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
@@ -13,10 +15,14 @@ import (
 // Jiang and Zhang, "LIRS: An Efficient Low Inter-reference Recency Set Replacement
 // Policy to Improve Buffer Cache Performance", SIGMETRICS 2002.
 //
+// As in the authors' program (lirs.c, kept in ben-manes/caffeine), and unlike the paper,
+// a request that repeats the one before it is ignored, and the HIR share is at least 2 objects.
+//
 // The paper's stack is not stored: it holds whatever was requested since the oldest
 // LIR object was, so comparing two times replaces pruning it. Beyond the paper:
 //
-//   - Ghosts total at most the capacity, and the oldest are dropped first.
+//   - Ghosts total at most the capacity, and the oldest are dropped first. With
+//     ghosts=inf none is, as in the paper.
 //   - A new object is LIR only while the cache first fills, or if no other is. Room
 //     that a removal or a large object frees later has to be earned.
 //   - A promotion demotes as many objects as it takes; one larger than the whole LIR
@@ -44,7 +50,7 @@ func init() {
 		Summary: "keeps the objects whose last two requests were closest together",
 		Params: []Param{
 			{Name: "hir", Summary: "share of the cache for objects on trial", Default: 0.01, Max: 1},
-			{Name: "ghosts", Summary: "victims remembered, as a multiple of the capacity", Default: 1, Max: 100},
+			{Name: "ghosts", Summary: "victims remembered, as a multiple of the capacity", Default: 1, Max: math.Inf(1)},
 		},
 		New: func(args Args) Policy { return &lirs{hirShare: args["hir"], ghostShare: args["ghosts"]} },
 	})
@@ -52,7 +58,7 @@ func init() {
 
 func (l *lirs) Reset(setup Setup) {
 	l.Segments.Reset(lirsLists, setup.Capacity)
-	l.lirLimit, l.ghostLimit = l.Capacity-max(l.Share(l.hirShare), 1), l.Share(l.ghostShare)
+	l.lirLimit, l.ghostLimit = l.Capacity-l.TrialShare(l.hirShare, 2), l.Share(l.ghostShare)
 	l.requested, l.clock, l.full = l.requested[:0], 0, false
 }
 
@@ -74,8 +80,10 @@ func (l *lirs) Hit(id ID) {
 		l.stamp(id)
 		return
 	}
-	stacked := l.inStack(id)
-	l.enter(id, l.Drop(id), stacked)
+	if l.requested[id] != l.clock {
+		stacked := l.inStack(id)
+		l.enter(id, l.Drop(id), stacked)
+	}
 }
 
 func (l *lirs) Admit(id ID, _ int64) bool {

@@ -15,11 +15,18 @@ func TestPoliciesFollowTheirPapers(t *testing.T) {
 		"car": func(c int) paperCache { return &paperCAR{paperLists: paperLists{c: c}} },
 		"2q":  func(c int) paperCache { return &paper2Q{c: c} },
 
-		"lirs:ghosts=100":          func(c int) paperCache { return &paperLIRS{c: c, hirs: 1} },
-		"lirs:ghosts=100:hir=0.25": func(c int) paperCache { return &paperLIRS{c: c, hirs: max(c/4, 1)} },
+		"lirs:ghosts=inf":          func(c int) paperCache { return &paperLIRS{c: c, hirs: leastHIRs(c, 2)} },
+		"lirs:ghosts=inf:hir=0.25": func(c int) paperCache { return &paperLIRS{c: c, hirs: max(c/4, leastHIRs(c, 2))} },
+
+		"lirs2":          func(c int) paperCache { return &paperLIRS2{c: c, hirs: leastHIRs(c, 4), longest: 8 * c} },
+		"lirs2:stack=2":  func(c int) paperCache { return &paperLIRS2{c: c, hirs: leastHIRs(c, 4), longest: 2 * c} },
+		"mq":             func(c int) paperCache { return &paperMQ{c: c} },
+		"s4lru":          func(c int) paperCache { return &paperS4LRU{c: c} },
+		"qdlp":           func(c int) paperCache { return &paperQDLP{c: c, smallSize: max(c/10, 1)} },
+		"qdlp:small=0.5": func(c int) paperCache { return &paperQDLP{c: c, smallSize: max(c/2, 1)} },
 
 		"wtinylfu:sample=1000:window=0.25": func(c int) paperCache {
-			return &paperWTinyLFU{c: c, windowSize: max(c/4, 1), frequency: map[int]int{}}
+			return &paperWTinyLFU{c: c, windowSize: (c + 3) / 4, frequency: map[int]int{}}
 		},
 	} {
 		t.Run(text, func(t *testing.T) {
@@ -44,6 +51,8 @@ func TestPoliciesFollowTheirPapers(t *testing.T) {
 		})
 	}
 }
+
+func leastHIRs(capacity, least int) int { return max(min(least, capacity-1), 1) }
 
 func keysOf(events []trial.Event, outcome trial.Outcome) (keys []int) {
 	for _, event := range events {
@@ -99,14 +108,59 @@ func TestPapersStepByStep(t *testing.T) {
 			{"b", "", "e", "Am leaves no ghost: A1in f b"},
 			{"g h", "", "fb", ""},
 		}},
-		{"lirs", 3, []step{
-			{"a b d", "", "", "LIR a b, Q d, S a b d"},
-			{"e", "", "d", "Q e, S a b d e"},
-			{"d", "", "e", "d was in S, and displaces a: LIR b d, Q a, S b e d"},
-			{"a", "a", "", "a was not in S, and stays HIR: S b e d a"},
-			{"b", "b", "", "pruning forgets e: S d a b"},
-			{"e", "", "a", "Q e, S d a b e"},
-			{"f", "", "e", ""},
+		{"lirs", 4, []step{
+			{"a b c d", "", "", "LIR a b, Q c d, S a b c d"},
+			{"d", "d", "", "an immediate repeat changes nothing"},
+			{"e", "", "c", "Q d e, S a b c d e"},
+			{"c", "", "d", "c was in S, and displaces a: LIR b c, Q e a, S b d e c"},
+			{"a", "a", "", "a was not in S, and stays HIR: S b d e c a"},
+			{"b", "b", "", "pruning forgets d: S c a b"},
+			{"d f g", "", "ead", ""},
+		}},
+		{"lirs2", 5, []step{
+			{"a b c d e", "", "", "LIR a, Q b c d e"},
+			{"b c", "bc", "", "a second request promotes nobody: Q d e b c"},
+			{"b", "b", "", "b's first request is still in the stack: LIR b, Q d e c a"},
+			{"f g h i", "", "deca", ""},
+		}},
+		{"clock-pro", 4, []step{
+			{"a b c d", "", "", "hot a b, on test c d"},
+			{"a c e", "ac", "d", "c was hit on test; the hot hand spares a, cools b and ends d's test: hot a c, cold b e"},
+			{"b f", "b", "b", "b is not on test, so its hit does not save it"},
+			{"g", "", "e", "e becomes a ghost"},
+			{"e", "", "f", "e returns hot, and a turns cold"},
+			{"h i", "", "ga", ""},
+		}},
+		{"mq", 3, []step{
+			{"a a b c d", "a", "b", "Q0 c d, Q1 a, which has been idle for its lifetime and sinks: Q0 c d a"},
+			{"b", "", "c", "b returns with its count: Q0 d a, Q1 b"},
+			{"e f g", "", "dae", ""},
+		}},
+		{"s4lru", 8, []step{
+			{"a b c", "", "a", "the bottom segment is full, though the cache is not"},
+			{"b d b e", "bb", "c", "b has risen out of it"},
+			{"f3 f3", "", "", "f is larger than the bottom segment"},
+		}},
+		{"s4lru", 12, []step{{"a2 a2 b2 b2 c3 c3 d1", "abc", "a", "c's hit sends b down to a, and the two overflow the bottom; then d fits"}}},
+		{"qdlp:small=0.5", 4, []step{
+			{"a b c d a b c", "abc", "", "small a b c d"},
+			{"e", "", "a", "all three move to main, which holds two: small d e, main b c"},
+			{"b f", "b", "d", "small e f, ghost d"},
+			{"d", "", "ec", "d enters main, whose clock spares b"},
+		}},
+		{"s3fifo:small=0.25:fill=1", 4, []step{{"a b c d e f", "", "ae", "b, c and d went straight to main"}}},
+		{"lecar:rate=10:discount=1:history=4", 2, []step{
+			{"a b b c", "b", "a", "both experts name a"},
+			{"b d", "b", "c", "and c"},
+		}},
+		{"cacheus", 4, []step{
+			{"a b c d", "", "", "R a b c, SR d"},
+			{"e f", "", "de", "both experts name the newest, so a scan passes by"},
+			{"a b c", "abc", "", ""},
+		}},
+		{"lru:admit-tinylfu=1", 2, []step{
+			{"a b c", "", "", "c ties with a, which is spared"},
+			{"a c", "a", "b", "a's hit makes it the newest, and c has 2 to b's 1"},
 		}},
 		{"wtinylfu", 3, []step{
 			{"a b c", "", "", "window c, probation a b"},
@@ -131,6 +185,10 @@ func TestPapersStepByStep(t *testing.T) {
 			{"a a a b c", "aa", "a", "a has 3 requests in 4 ticks, b 1 in 1"},
 			{"b d", "b", "c", "b has 2 in 3, c 1 in 2"},
 		}},
+		{"hyperbolic:leeway=0", 2, []step{
+			{"a a b b b c", "abb", "a", "a has 2 requests in 5 ticks"},
+			{"d", "", "c", "c starts at a's 0.4, and not at 1, while b has 3 in 4"},
+		}},
 		{"hyperbolic:per-byte=1", 5, []step{{"a b4 c", "", "b", "a has 1 in 2 ticks for 1 B, b 1 in 1 for 4 B"}}},
 	} {
 		var requests, hits, victims string
@@ -151,34 +209,53 @@ func hitRateOf(t *testing.T, text string, script trial.Script) float64 {
 	return float64(len(keysOf(events, trial.Hit))) / float64(len(script.Steps))
 }
 
-func TestWTinyLFUBeatsLRUOnZipf(t *testing.T) {
+func zipfScript(unit bool) trial.Script {
 	m := newTreadmill(2500, 100_000)
-	for _, unit := range []bool{true, false} {
-		script := trial.Script{Capacity: m.capacity / 10, Keys: m.keys}
+	script := trial.Script{Capacity: m.capacity / 10, Keys: m.keys}
+	if unit {
+		script.Capacity = 250
+	}
+	for _, request := range m.requests {
+		step := trial.Step{Key: int(request.id), Size: int64(request.size)}
 		if unit {
-			script.Capacity = 250
+			step.Size = 1
 		}
-		for _, request := range m.requests {
-			step := trial.Step{Key: int(request.id), Size: int64(request.size)}
-			if unit {
-				step.Size = 1
-			}
-			script.Steps = append(script.Steps, step)
-		}
+		script.Steps = append(script.Steps, step)
+	}
+	return script
+}
+
+func TestWTinyLFUBeatsLRUOnZipf(t *testing.T) {
+	for _, unit := range []bool{true, false} {
+		script := zipfScript(unit)
 		if got, lru := hitRateOf(t, "wtinylfu", script), hitRateOf(t, "lru", script); got < lru+0.05 {
 			t.Errorf("unit size %v: hit rate %.3f, against %.3f for lru", unit, got, lru)
 		}
 	}
 }
 
-// LRU never hits on a loop longer than the cache, and the best policy hits two thirds of this one.
-func TestLHDLearnsALoop(t *testing.T) {
-	script := trial.Script{Capacity: 200, Keys: 300}
-	for i := range 60_000 {
-		script.Steps = append(script.Steps, trial.Step{Key: i % script.Keys, Size: 1})
+// Keys are requested twice, 50 requests apart, and never again. The first guess favours
+// those that were hit, which are the useless ones.
+func TestLHDLearnsThatAHitIsTheLast(t *testing.T) {
+	script := trial.Script{Capacity: 40, Keys: 30_025}
+	for key := range 30_000 {
+		script.Steps = append(script.Steps, trial.Step{Key: key + 25, Size: 1}, trial.Step{Key: key, Size: 1})
 	}
-	if guessed, learnt := hitRateOf(t, "lhd", script), hitRateOf(t, "lhd:interval=1000", script); guessed > 0.1 || learnt < 0.5 {
+	if guessed, learnt := hitRateOf(t, "lhd", script), hitRateOf(t, "lhd:interval=1000", script); guessed > 0.1 || learnt < 0.4 {
 		t.Errorf("hit rate %.3f without updates and %.3f with them", guessed, learnt)
+	}
+}
+
+// Small objects fit the cache, and large ones that are as popular would flush it.
+func TestAdaptSizeLearnsToDeclineLargeObjects(t *testing.T) {
+	chance := rand.New(rand.NewPCG(1, 2))
+	script := trial.Script{Capacity: 3000, Keys: 400}
+	for range 40_000 {
+		key := chance.IntN(script.Keys)
+		script.Steps = append(script.Steps, trial.Step{Key: key, Size: 10 + int64(key%2)*990})
+	}
+	if fixed, tuned := hitRateOf(t, "adaptsize:interval=inf", script), hitRateOf(t, "adaptsize:interval=1000", script); fixed > 0.05 || tuned < 0.4 {
+		t.Errorf("hit rate %.3f without tuning and %.3f with it; half of the requests are for small objects", fixed, tuned)
 	}
 }
 

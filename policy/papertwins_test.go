@@ -1,6 +1,7 @@
 package policy_test
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/hitcurve/hitcurve/policy"
@@ -38,6 +39,12 @@ func (p *pages) remove(x int) bool {
 	had := p.has(x)
 	*p = slices.DeleteFunc(*p, func(y int) bool { return x == y })
 	return had
+}
+
+// repeats logs a request, and reports whether the one before it was the same.
+func (p *pages) repeats(x int) bool {
+	p.push(x)
+	return len(*p) > 1 && (*p)[len(*p)-2] == x
 }
 
 type paperLists struct {
@@ -175,9 +182,13 @@ type paperLIRS struct {
 	victimLog
 	c, hirs   int
 	s, q, lir pages
+	requests  pages
 }
 
 func (l *paperLIRS) request(x int) bool {
+	if l.requests.repeats(x) {
+		return true
+	}
 	hit := l.lir.has(x) || l.q.remove(x)
 	if !hit && len(l.lir)+len(l.q) == l.c {
 		l.evict(l.q.pop())
@@ -207,6 +218,7 @@ type paperWTinyLFU struct {
 	victimLog
 	c, windowSize                int
 	window, probation, protected pages
+	warmLosers                   int
 	frequency                    map[int]int
 }
 
@@ -226,13 +238,173 @@ func (w *paperWTinyLFU) request(x int) bool {
 	switch candidate := w.window.pop(); {
 	case len(w.probation)+len(w.protected) < mainSize:
 		w.probation.push(candidate)
-	case mainSize > 0 && w.frequency[candidate] > w.frequency[w.probation[0]]:
+	case mainSize > 0 && w.wins(candidate, w.probation[0]):
 		w.evict(w.probation.pop())
 		w.probation.push(candidate)
 	default:
 		w.evict(candidate)
 	}
 	return false
+}
+
+func (w *paperWTinyLFU) wins(candidate, victim int) bool {
+	if w.frequency[candidate] > w.frequency[victim] {
+		return true
+	}
+	if w.frequency[candidate] < 6 {
+		return false
+	}
+	w.warmLosers++
+	return w.warmLosers%128 == 0
+}
+
+// paperLIRS2 keeps the stack as a list of the pages' last two requests.
+type paperLIRS2 struct {
+	victimLog
+	c, hirs, longest int
+	s, q, lir        pages
+	requests         pages
+}
+
+func (l *paperLIRS2) request(x int) bool {
+	before := 0
+	for _, earlier := range slices.Compact(slices.Clone(l.requests)) {
+		if earlier == x {
+			before++
+		}
+	}
+	if l.requests.repeats(x) {
+		return true
+	}
+	hit := l.lir.has(x) || l.q.remove(x)
+	if !hit && len(l.lir)+len(l.q) == l.c {
+		l.evict(l.q.pop())
+	}
+	first := slices.Index(l.s, x)
+	twice := first >= 0 && l.s[first+1:].has(x)
+	if twice {
+		l.s = slices.Delete(l.s, first, first+1)
+	}
+	if l.s.push(x); before == 0 {
+		l.s.push(x)
+	}
+	switch {
+	case l.lir.has(x):
+	case len(l.lir) < l.c-l.hirs:
+		l.lir.push(x)
+	case twice && before > 1:
+		l.q.push(l.s[0])
+		l.lir.remove(l.s[0])
+		l.lir.push(x)
+	default:
+		l.q.push(x)
+	}
+	for len(l.s) > 0 && !l.lir.has(l.s[0]) {
+		l.s.pop()
+	}
+	for len(l.s) > l.longest {
+		at := slices.IndexFunc(l.s, func(y int) bool { return !l.lir.has(y) })
+		l.s = slices.Delete(l.s, at, at+1)
+	}
+	return hit
+}
+
+type paperMQ struct {
+	victimLog
+	c, now             int
+	queues             [8]pages
+	out                pages
+	references, expiry [64]int // by page
+}
+
+func (m *paperMQ) request(x int) (hit bool) {
+	for k := range m.queues {
+		hit = m.queues[k].remove(x) || hit
+	}
+	if !hit && !m.out.remove(x) {
+		m.references[x] = 0
+	}
+	if len(slices.Concat(m.queues[:]...)) == m.c {
+		lowest := slices.IndexFunc(m.queues[:], func(q pages) bool { return len(q) > 0 })
+		if m.out.push(m.evict(m.queues[lowest].pop())); len(m.out) > 4*m.c {
+			m.out.pop()
+		}
+	}
+	m.references[x]++
+	m.queues[min(bits.Len(uint(m.references[x])), len(m.queues))-1].push(x)
+	m.expiry[x] = m.now + m.c
+	m.now++
+	for k := 1; k < len(m.queues); k++ {
+		if q := &m.queues[k]; len(*q) > 0 && m.expiry[(*q)[0]] < m.now {
+			m.expiry[(*q)[0]] = m.now + m.c
+			m.queues[k-1].push(q.pop())
+		}
+	}
+	return hit
+}
+
+type paperS4LRU struct {
+	victimLog
+	c      int
+	levels [4]pages
+}
+
+func (s *paperS4LRU) request(x int) bool {
+	from := slices.IndexFunc(s.levels[:], func(level pages) bool { return level.has(x) })
+	if from >= 0 {
+		s.levels[from].remove(x)
+	}
+	s.levels[min(from+1, 3)].push(x)
+	for k := 3; k > 0; k-- {
+		if len(s.levels[k]) > s.c/4 {
+			s.levels[k-1].push(s.levels[k].pop())
+		}
+	}
+	if len(s.levels[0]) > s.c-s.c/4*3 {
+		s.evict(s.levels[0].pop())
+	}
+	return from >= 0
+}
+
+type paperQDLP struct {
+	victimLog
+	c, smallSize        int
+	small, main, ghosts pages
+	hits                [64]int // by page
+}
+
+func (q *paperQDLP) request(x int) bool {
+	if q.small.has(x) || q.main.has(x) {
+		q.hits[x] = min(q.hits[x]+1, 3)
+		return true
+	}
+	known := q.ghosts.remove(x)
+	for len(q.small)+len(q.main) == q.c {
+		if oldest := q.small.pop(); q.hits[oldest] > 0 && q.c > q.smallSize {
+			q.enterMain(oldest)
+		} else if q.ghosts.push(q.evict(oldest)); len(q.ghosts) > q.c*9/10 {
+			q.ghosts.pop()
+		}
+	}
+	if q.hits[x] = 0; known {
+		q.enterMain(x)
+	} else {
+		q.small.push(x)
+	}
+	return false
+}
+
+func (q *paperQDLP) enterMain(x int) {
+	for len(q.main) == q.c-q.smallSize {
+		if oldest := q.main.pop(); q.hits[oldest] == 0 {
+			q.evict(oldest)
+		} else {
+			q.hits[oldest]--
+			q.main.push(oldest)
+		}
+	}
+	q.hits[x] = 0
+	q.main.push(x)
 }
 
 // slruTwin is aware of sizes, and adds them up when it needs them.

@@ -2,15 +2,8 @@ package policy_test
 
 import (
 	"math"
-	"os"
-	"strings"
 	"testing"
 
-	"github.com/gocarina/gocsv"
-
-	"github.com/hitcurve/hitcurve/internal/reference"
-	"github.com/hitcurve/hitcurve/policy"
-	"github.com/hitcurve/hitcurve/replay"
 	"github.com/hitcurve/hitcurve/trace"
 )
 
@@ -23,44 +16,24 @@ type peerRun struct {
 	Hits     int64  `csv:"hits"`
 }
 
-// tolerance is in points of hit rate. Papers say least about objects of unequal size.
-func (r peerRun) tolerance() float64 {
-	switch {
-	case !strings.Contains(r.File, "oltp"):
-		return 2
-	case r.Policy == "arc":
-		return 0.1
-	case r.Policy == "hyperbolic" && r.Capacity == 5000:
-		return 1.25 // The peer's samples are not uniform; see hyperbolic.go.
-	}
-	return 1
-}
-
-func TestCloseToLibCacheSim(t *testing.T) {
-	text, err := os.ReadFile(reference.Path(t, "peer.csv"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	var peers []peerRun
-	if err := gocsv.UnmarshalBytes(text, &peers); err != nil || len(peers) == 0 {
-		t.Fatalf("peer.csv has %d rows; error %v", len(peers), err)
-	}
-	traces := map[string]*trace.Trace{}
-	for _, peer := range peers {
-		if traces[peer.File] == nil {
-			if traces[peer.File], err = trace.Load(t.Context(), trace.Options{}, reference.Path(t, peer.File)); err != nil {
-				t.Fatal(err)
-			}
+// TestUnequalSizesAreCloseToLibCacheSim is a second opinion where papers say nothing, and their
+// authors' programs know no sizes. The peer's sampling and learning policies are no evidence: they
+// differ from their authors' programs.
+func TestUnequalSizesAreCloseToLibCacheSim(t *testing.T) {
+	const file, tolerance = "traces/cloudphysics.oracleGeneral.zst", 2
+	loaded, compared := referenceTrace(t, file, trace.Options{}), 0
+	for _, peer := range referenceRows[peerRun](t, "peer.csv") {
+		if peer.File != file || specOf(t, peer.Policy).Randomised() {
+			continue
 		}
-		opts := replay.Options{Policies: []policy.Spec{specOf(t, peer.Policy)}, Capacities: []int64{peer.Capacity}, Reps: 1}
-		results, err := replay.Sweep(t.Context(), opts, replay.Workload{Traces: []*trace.Trace{traces[peer.File]}})
-		if err != nil {
-			t.Fatal(err)
-		}
-		got := results.Runs()[0]
+		compared++
+		got := runOf(t, loaded, peer.Policy, peer.Capacity)
 		points := 100 * float64(got.Hits-peer.Hits) / float64(peer.Requests)
-		if got.Requests != peer.Requests || math.Abs(points) > peer.tolerance() {
+		if got.Requests != peer.Requests || math.Abs(points) > tolerance {
 			t.Errorf("%+v: got %d hits of %d, which is %+.2f points", peer, got.Hits, got.Requests, points)
 		}
+	}
+	if compared == 0 {
+		t.Error("peer.csv has no rows to compare")
 	}
 }

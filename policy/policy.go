@@ -15,7 +15,8 @@
 // Admit, Evict and Insert follow each other directly. Between Miss and Admit
 // other requests may pass, as under the queue latency model, and a Miss may
 // never be followed by an Admit. Miss and Admit are optional: see [MissObserver]
-// and [Admitter].
+// and [Admitter]. The one exception is the filter admit-tinylfu, which may call
+// Evict first, to learn the victims, and then decline the object.
 //
 // Objects are dense integers, so state belongs in slices indexed by [ID]. A
 // policy is used by one goroutine at a time, and is reused from run to run.
@@ -56,6 +57,14 @@ type Admitter interface {
 // the object is then cached.
 type MissObserver interface {
 	Miss(id ID, size int64)
+}
+
+// A Shedder is a Policy that may evict while the cache has room, because a part
+// of it has a limit of its own.
+type Shedder interface {
+	// Shed is called after each Hit and Insert, until ok is false. Like Evict, it
+	// names a cached object and drops it from the order, but never the one just requested.
+	Shed() (victim ID, ok bool)
 }
 
 // A Rememberer is a Policy that keeps state under the ids of objects that are

@@ -3,6 +3,7 @@ package policy
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"sync"
@@ -22,8 +23,8 @@ type Definition struct {
 	// Offline says that the policy sees the future, through Setup.NextHit. It is
 	// marked so in every result, and never recommended.
 	Offline bool
-	// New builds the policy. It is nil only for "bound", which is computed
-	// rather than replayed.
+	// New builds the policy. It is nil only for the ceilings "bound" and "foo",
+	// which are computed rather than replayed.
 	New func(args Args) Policy
 }
 
@@ -32,7 +33,7 @@ type Param struct {
 	Name     string
 	Summary  string
 	Default  float64
-	Min, Max float64 // inclusive
+	Min, Max float64 // inclusive; a Max of +Inf lets users give "inf"
 	Whole    bool    // only whole numbers
 }
 
@@ -43,10 +44,16 @@ var (
 	registryLock sync.RWMutex
 	registry     []Definition
 	validName    = regexp.MustCompile(`^[a-z0-9][a-z0-9-]*$`)
+	// Programs may have given these names to their own policies before they were built in. Theirs win.
+	yielding = []string{"adaptsize", "belady-size", "cacheus", "clock-pro", "foo", "lirs2", "mq", "qdlp", "s4lru"}
 )
+
+// slowCeiling is left out of "all", which must stay quick.
+const slowCeiling = "foo"
 
 func init() {
 	add(Definition{Name: "bound", Summary: "a ceiling on hits and hit bytes that no policy can pass (PFOO-L)", Offline: true})
+	add(Definition{Name: slowCeiling, Summary: "a tighter ceiling than bound, for traces of up to a million requests; not in all (FOO)", Offline: true})
 }
 
 // Register adds a policy. It panics if the definition is malformed or a name is taken.
@@ -67,6 +74,10 @@ func add(def Definition) {
 	registryLock.Lock()
 	defer registryLock.Unlock()
 	for _, name := range def.names() {
+		if at := slices.Index(yielding, name); at >= 0 && slices.ContainsFunc(registry, func(d Definition) bool { return d.Name == name }) {
+			yielding = slices.Delete(yielding, at, at+1)
+			registry = slices.DeleteFunc(registry, func(d Definition) bool { return d.Name == name })
+		}
 		if !validName.MatchString(name) {
 			panic(fmt.Sprintf("policy name %q must be lower-case letters, digits and hyphens", name))
 		}
@@ -99,5 +110,5 @@ func find(defs []Definition, name string) (Definition, bool) {
 }
 
 func (p Param) allows(value float64) bool {
-	return value >= p.Min && value <= p.Max && (!p.Whole || value == float64(int64(value)))
+	return value >= p.Min && value <= p.Max && (!p.Whole || value == math.Trunc(value))
 }

@@ -16,6 +16,10 @@ import (
 // An object larger than the small queue is not admitted. A miss takes its key
 // out of the ghost queue at once, before any eviction could push it out.
 //
+// The authors' program (libCacheSim) has since changed how the cache first fills: once the
+// small queue has its share, new objects go straight to main, until the first eviction.
+// The default follows the paper, and fill=1 that program.
+//
 // Ghosts are in the order in which they left the small queue, so they are simply
 // the stretch of its tape that Head has passed. An entry's mark counts its hits.
 type s3fifo struct {
@@ -23,10 +27,14 @@ type s3fifo struct {
 	room
 	smallShare, ghostShare float64
 	promoteAt              uint8 // as a mark
+	fill                   bool
 
 	ghostLimit int64
 	// What each limit leaves. Ghosts over theirs stay until forget is called.
 	mainFree, ghostFree int64
+	// While filling, smallFree is what the small queue lacks of its share.
+	filling   bool
+	smallFree int64
 }
 
 const (
@@ -47,9 +55,10 @@ func init() {
 			{Name: "small", Summary: "the small queue's share of the capacity", Default: 0.1, Min: 0.001, Max: 0.999},
 			{Name: "ghost", Summary: "the bytes that ghosts stand for, as a share of the capacity", Default: 0.9, Max: 10},
 			{Name: "promote", Summary: "hits in the small queue that earn a place in main", Default: 2, Min: 1, Max: s3fifoMaxCount, Whole: true},
+			{Name: "fill", Summary: "1 sends new objects to main while small is full, until the first eviction", Max: 1, Whole: true},
 		},
 		New: func(args Args) Policy {
-			return &s3fifo{smallShare: args["small"], ghostShare: args["ghost"], promoteAt: container.Fresh + uint8(args["promote"])}
+			return &s3fifo{smallShare: args["small"], ghostShare: args["ghost"], promoteAt: container.Fresh + uint8(args["promote"]), fill: args["fill"] == 1}
 		},
 	})
 }
@@ -70,6 +79,7 @@ func (s *s3fifo) Reset(setup Setup) {
 	s.open(setup.Capacity)
 	s.largest, s.ghostLimit = decimalShare(setup.Capacity, s.smallShare), decimalShare(setup.Capacity, s.ghostShare)
 	s.mainFree, s.ghostFree = setup.Capacity-s.largest, s.ghostLimit
+	s.filling, s.smallFree = s.fill, s.largest
 }
 
 func (s *s3fifo) small() *container.Tape { return &s.TapePair[s3fifoSmall] }
@@ -96,10 +106,11 @@ func (s *s3fifo) Miss(id ID, _ int64) {
 }
 
 func (s *s3fifo) Insert(id ID, size int64) {
-	if s.small().Place(id) == s3fifoReturning {
+	if s.small().Place(id) == s3fifoReturning || s.filling && s.smallFree <= 0 {
 		s.enterMain(id, size)
 		return
 	}
+	s.smallFree -= size
 	s.forget()
 	s.small().Append(id, size)
 }
@@ -109,6 +120,7 @@ func (s *s3fifo) Remove(id ID) {
 	size := s.TapePair[which].Strike(id)
 	s.refund(size)
 	s.mainFree += container.If(uint8(which), size)
+	s.smallFree += container.If(uint8(which)^1, size)
 }
 
 func (s *s3fifo) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
@@ -127,8 +139,8 @@ func (s *s3fifo) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uin
 		*mark += container.Bit(*mark < container.Fresh+s3fifoMaxCount)
 		enters := s.charge(hit, sizes[i], limit)
 		// For any other object, Miss does nothing and Insert appends to small.
-		if small.IsGhost(place) || place == s3fifoReturning {
-			s.replayReturn(stages, id, sizes[i], enters != 0)
+		if small.IsGhost(place) || place == s3fifoReturning || s.filling && hit == 0 {
+			s.replayMiss(stages, id, sizes[i], enters != 0)
 			continue
 		}
 		if s.free < 0 {
@@ -138,8 +150,8 @@ func (s *s3fifo) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uin
 	}
 }
 
-// replayReturn goes step by step for an object that may be, or may have been, a ghost.
-func (s *s3fifo) replayReturn(stages books.Stages, id ID, size int64, enters bool) {
+// replayMiss goes step by step for an object that may enter main.
+func (s *s3fifo) replayMiss(stages books.Stages, id ID, size int64, enters bool) {
 	if stages&books.Lookup != 0 {
 		s.Miss(id, size)
 	}
@@ -157,7 +169,7 @@ func (s *s3fifo) enterMain(id ID, size int64) {
 }
 
 func (s *s3fifo) evict(free int64) (ID, int64) {
-	for {
+	for s.filling = false; ; {
 		id, size, found := s.evictFromSmall()
 		if !found {
 			id, size = s.evictFromMain()

@@ -6,8 +6,8 @@ import "github.com/hitcurve/hitcurve/policy/internal/container"
 // full segment passes its oldest down, and victims leave from the bottom.
 //
 // Karedla, Love and Wherry, "Caching Strategies to Improve Disk System Performance",
-// IEEE Computer 1994; with four segments it is the S4LRU of Huang et al., "An Analysis
-// of Facebook Photo Caching", SOSP 2013. Nothing is evicted here until the whole
+// IEEE Computer 1994; it follows libCacheSim, and [s4lru] is the stricter form with
+// four segments. Nothing is evicted here until the whole
 // cache is full, so:
 //
 //   - A new object enters the lowest segment that has room for it, and the bottom

@@ -24,10 +24,10 @@ type Spec struct {
 
 // Parse reads a list such as "lru,s3fifo:small=0.05/0.1". A parameter with
 // several values yields a Spec for each, "all" stands for every registered
-// policy, and a policy given twice counts once.
+// policy but "foo", and a policy given twice counts once.
 //
-// Beside its own parameters, every policy but "bound" takes admit-size=64KiB,
-// admit-after=2 and admit-chance=0.1, which filter what enters the cache.
+// Beside its own parameters, every policy but "bound" and "foo" takes admit-size=64KiB,
+// admit-after=2, admit-chance=0.1 and admit-tinylfu=1, which filter what enters the cache.
 //
 // The list may also name models of real servers, such as "nginx:inactive=7s" or
 // "redis:policy=allkeys-lfu". They are not part of "all".
@@ -77,7 +77,7 @@ func selectSpecs(defs []Definition, item spec.Item) ([]Spec, error) {
 func selectDefinitions(defs []Definition, item spec.Item) ([]Definition, error) {
 	if item.Name == "all" {
 		if len(item.Args) == 0 {
-			return defs, nil
+			return slices.DeleteFunc(slices.Clone(defs), func(def Definition) bool { return def.Name == slowCeiling && def.New == nil }), nil
 		}
 		if err := checkNames(item.Args, paramNames(Definition{})); err != nil {
 			return nil, fmt.Errorf("all takes only the parameters that every policy has: %w", err)
@@ -168,7 +168,7 @@ func (s *Spec) set(index int, text string) (string, error) {
 	}
 	param := s.def.Params[index]
 	value, err := strconv.ParseFloat(text, 64)
-	if err != nil || math.IsInf(value, 0) || !param.allows(value) {
+	if err != nil || !param.allows(value) {
 		kind := "a number"
 		if param.Whole {
 			kind = "a whole number"
@@ -181,6 +181,9 @@ func (s *Spec) set(index int, text string) (string, error) {
 }
 
 func decimal(value float64) string {
+	if math.IsInf(value, 1) {
+		return "inf"
+	}
 	if value == 0 {
 		return "0" // never "-0"
 	}
@@ -200,15 +203,19 @@ func (s Spec) Randomised() bool { return s.def.Randomised || s.rules.Drawn }
 // Offline reports whether the policy needs to see the future.
 func (s Spec) Offline() bool { return s.def.Offline }
 
-// New builds the policy. It returns nil for "bound", which is not replayed,
+// New builds the policy. It returns nil for "bound" and "foo", which are not replayed,
 // and for a server's model, which only package replay can run.
 func (s Spec) New() Policy {
 	if s.def.New == nil {
 		return nil
 	}
 	built := s.def.New(maps.Clone(s.args))
-	if s.rules == admission.Open() {
+	rules := s.rules
+	if rules.TinyLFU {
+		built, rules.TinyLFU = newTinyLFU(built), false
+	}
+	if rules == admission.Open() {
 		return built
 	}
-	return newFilter(built, s.rules)
+	return newFilter(built, rules)
 }

@@ -11,6 +11,7 @@ import (
 func TestParseSpellsEachPolicyOneWay(t *testing.T) {
 	for list, want := range map[string]string{
 		"LRU , size,largest,lru":                           "[lru largest]",
+		"lirs:ghosts=+Infinity,lru:admit-tinylfu=1":        "[lirs:ghosts=inf lru:admit-tinylfu=1]",
 		"lru-min:start=1.0/5e-1":                           "[lru-min:start=1 lru-min:start=0.5]",
 		"lru-k:history=-0:k=3,lru-k:k=3:history=0":         "[lru-k:k=3:history=0]",
 		"lru:admit-size=65536/64k/1000":                    "[lru:admit-size=64KiB lru:admit-size=1000]",
@@ -28,8 +29,8 @@ func TestParseSpellsEachPolicyOneWay(t *testing.T) {
 	}
 }
 
-func TestAllWithAdmissionLeavesOutTheBound(t *testing.T) {
-	for list, want := range map[string]int{"all": len(policy.All()), "all:admit-after=2": len(policy.All()) - 1} {
+func TestAllLeavesOutFOOAndWithAdmissionTheBound(t *testing.T) {
+	for list, want := range map[string]int{"all": len(policy.All()) - 1, "all:admit-after=2": len(policy.All()) - 2} {
 		if specs, err := policy.Parse(list); err != nil || len(specs) != want {
 			t.Errorf("Parse(%q) gives %d policies and %v; want %d", list, len(specs), err, want)
 		}
@@ -62,6 +63,10 @@ func TestParseErrorsNameTheRemedy(t *testing.T) {
 		"lru:admit-chance=10":       "admit-chance=10: give a number from 0 to 1",
 		"lru:admit-chance=nan":      "give a number from 0 to 1",
 		"bound:admit-after=2":       "bound: it takes no parameters",
+		"foo:admit-tinylfu=1":       "foo: it takes no parameters",
+		"lru:admit-tinylfu=2":       "give 1 to turn the filter on",
+		"lirs:hir=inf":              "give a number from 0 to 1",
+		"lirs:ghosts=-inf":          "give a number from 0 to inf",
 		"all:k=2":                   "all takes only the parameters that every policy has",
 	} {
 		if _, err := policy.Parse(list); err == nil || !strings.Contains(err.Error(), want) {

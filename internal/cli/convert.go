@@ -71,7 +71,7 @@ func parseCachePolicy(text string) (policy.Spec, error) {
 	case len(specs) != 1:
 		return policy.Spec{}, fmt.Errorf("that is %d policies, and a stream of misses comes from one cache; name one", len(specs))
 	case engine.IsBound(specs[0]):
-		return policy.Spec{}, errors.New("bound is a ceiling, not a cache; name a policy such as lru")
+		return policy.Spec{}, fmt.Errorf("%s is a ceiling, not a cache; name a policy such as lru", specs[0])
 	}
 	return specs[0], nil
 }

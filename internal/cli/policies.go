@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,7 +60,7 @@ func listPolicies(defs []policy.Definition) string {
 			row("  "+param.Name+"="+plainNumber(param.Default), fmt.Sprintf("  %s (%s)", param.Summary, paramRange(param)))
 		}
 	}
-	text.WriteString("\nAdmission, on any policy but bound; off unless given:\n")
+	text.WriteString("\nAdmission, on any policy but bound and foo; off unless given:\n")
 	for _, param := range admission.Params {
 		row("  "+param.Name+"="+param.Example, "  "+param.Summary)
 	}
@@ -106,4 +107,9 @@ func paramRange(param policy.Param) string {
 	return plainNumber(param.Min) + " to " + plainNumber(param.Max)
 }
 
-func plainNumber(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
+func plainNumber(value float64) string {
+	if math.IsInf(value, 1) {
+		return "inf"
+	}
+	return strconv.FormatFloat(value, 'f', -1, 64)
+}

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -47,4 +48,18 @@ func policyTables() string {
 		}
 	}
 	return "\n" + policies.String() + "\n## Parameters\n\n" + params.String() + "\n"
+}
+
+func TestManualSaysWhatEachPolicyWasCheckedAgainst(t *testing.T) {
+	page, err := os.ReadFile("../../docs/policies.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, section, _ := strings.Cut(string(page), "## What each was checked against")
+	section, _, _ = strings.Cut(section, "\n## ")
+	for _, def := range policy.All() {
+		if !regexp.MustCompile("(?m)^\\|[^|]*`" + def.Name + "[`:]").MatchString(section) {
+			t.Errorf("the table has no row for %s", def.Name)
+		}
+	}
 }

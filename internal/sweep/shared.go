@@ -46,6 +46,8 @@ func (s *sharedRuns) get(spec policy.Spec, capacity int64, replay func() (*resul
 }
 
 func admitsAll(spec policy.Spec) bool {
-	_, mayDecline := spec.New().(policy.Admitter)
-	return !mayDecline && !isServer(spec)
+	p := spec.New()
+	_, mayDecline := p.(policy.Admitter)
+	_, mayShed := p.(policy.Shedder)
+	return !mayDecline && !mayShed && !isServer(spec)
 }

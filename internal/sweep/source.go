@@ -99,11 +99,11 @@ func (s *source) load(ctx context.Context, rep int) (*packed.Trace, *engine.Inpu
 	if err == nil {
 		err = in.Check(s.Latency)
 	}
-	for i := 0; err == nil && i < len(s.Policies); i++ {
-		err = in.CheckPolicy(s.Policies[i])
-	}
 	if share := s.sweep.plan.Sample; err == nil && share > 0 {
 		in, err = in.Sampled(ctx, share, memory/2)
+	}
+	for i := 0; err == nil && i < len(s.Policies); i++ {
+		err = in.CheckPolicy(s.Policies[i])
 	}
 	if err == nil {
 		err = s.note(t, rep)

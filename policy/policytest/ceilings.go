@@ -47,7 +47,7 @@ func (s *subject) missesOnlyOnce() error {
 		if err != nil {
 			return err
 		}
-		if step, found := secondMiss(script, events); found {
+		if step, found := secondMiss(script, events, s.randomised); found {
 			return fmt.Errorf("a key missed again in a cache with room for everything; Admit should take what fits, and leave filtering to the admit- parameters\n%s",
 				script.At(step))
 		}
@@ -55,16 +55,18 @@ func (s *subject) missesOnlyOnce() error {
 	return nil
 }
 
-func secondMiss(script trial.Script, events []trial.Event) (step int, found bool) {
+func secondMiss(script trial.Script, events []trial.Event, mayDecline bool) (step int, found bool) {
 	seen, hit := make([]bool, script.Keys), make([]bool, len(script.Steps))
+	excused := make([]bool, len(script.Steps))
 	for _, event := range events {
 		hit[event.Step] = hit[event.Step] || event.Outcome == trial.Hit
+		excused[event.Step] = excused[event.Step] || mayDecline && declined(event)
 	}
 	for i, step := range script.Steps {
 		if seen[step.Key] && !hit[i] {
 			return i, true
 		}
-		seen[step.Key] = true
+		seen[step.Key] = !excused[i]
 	}
 	return 0, false
 }

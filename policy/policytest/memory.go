@@ -42,8 +42,8 @@ func request(c *cache.Cache, id policy.ID, size int64) {
 }
 
 func (s *subject) boundsMemory() error {
-	if _, remembers := s.build().(policy.Rememberer); !remembers || s.offline {
-		return nil // The live proxy, which needs the bound, cannot run an offline policy.
+	if _, remembers := s.build().(policy.Rememberer); !remembers || s.offline || s.unlimited {
+		return nil // The live proxy, which needs the bound, refuses an offline or unlimited policy.
 	}
 	for _, flood := range floods {
 		if err := s.levelsOff(flood.use); err != nil {

@@ -19,12 +19,14 @@
 //	grow         so does one whose ids are announced a few at a time
 //	permute      or numbered differently
 //	recycle      or given to other keys once Remembers lets them go
-//	memory       the ids remembered stop growing when every key is new
+//	memory       the ids remembered stop growing when every key is new; not
+//	             asked of a policy given a parameter of inf
 //	bound        hits and hit bytes never pass the ceiling "bound"
 //	belady       at unit size, hits never pass Belady's, unless the policy
 //	             declines objects
 //	first-misses at ten times the footprint, only first requests miss; not asked
-//	             of a policy given parameters, which may make it decline objects
+//	             of a policy given parameters, which may make it decline objects.
+//	             A Randomised policy may decline by chance, but must keep what it took
 //
 // A check runs in its own goroutine. If one request takes 30 seconds, the policy
 // is taken to be in an endless loop and the test fails with that goroutine's
@@ -32,6 +34,7 @@
 package policytest
 
 import (
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -43,7 +46,7 @@ import (
 const patience = 30 * time.Second
 
 // Run checks each registered policy in a list, which is spelled as on the
-// command line. It passes over "bound", which is not replayed.
+// command line. It passes over "bound" and "foo", which are not replayed.
 func Run(t *testing.T, policies string) {
 	t.Helper()
 	specs, err := policy.Parse(policies)
@@ -60,6 +63,7 @@ func Run(t *testing.T, policies string) {
 				offline:    spec.Offline(),
 				randomised: spec.Randomised(),
 				tuned:      spec.String() != spec.Name(),
+				unlimited:  strings.Contains(spec.String(), "=inf"),
 			}
 			for _, check := range checks {
 				passed := t.Run(check.name, func(t *testing.T) {
@@ -81,6 +85,7 @@ type subject struct {
 	offline    bool
 	randomised bool
 	tuned      bool            // parameters were given
+	unlimited  bool            // one of them was inf
 	pulse      atomic.Int64    // raised at each request
 	plays      [][]trial.Event // the plain play of each script so far
 }

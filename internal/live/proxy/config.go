@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"strings"
 	"time"
 
 	"github.com/hitcurve/hitcurve/internal/live/proxy/upstream"
@@ -105,6 +106,9 @@ func checkOnline(spec policy.Spec) error {
 	}
 	if spec.New() == nil {
 		return fmt.Errorf("%s is a model of another server, so it cannot run live; use a policy such as lru", spec)
+	}
+	if strings.Contains(spec.String(), "=inf") {
+		return fmt.Errorf("%s would remember every key that it sees, so it cannot run live; give a number in place of inf", spec)
 	}
 	return nil
 }

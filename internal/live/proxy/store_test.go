@@ -147,12 +147,18 @@ func liveHeap() int64 {
 	return int64(stats.HeapAlloc)
 }
 
+// longMemories are the policies whose defaults remember about a million keys, whatever the capacity.
+var longMemories = map[string]string{"adaptsize": "adaptsize:interval=1000", "lecar": "lecar:keys=1000", "lirs2": "lirs2:keys=1000"}
+
 // Ghosts, keys that are never admitted and bodies that take no room must all give their ids back.
 func TestMemoryLevelsOffWhenEveryKeyIsNew(t *testing.T) {
 	const capacity = 1 << 20
 	for _, spec := range must(policy.Parse("all,lru:admit-after=2,s3fifo:admit-chance=0.5")) {
 		if spec.Offline() {
 			continue
+		}
+		if shorter, found := longMemories[spec.String()]; found {
+			spec = must(policy.Parse(shorter))[0]
 		}
 		mostIDs := (freeOverhead + 3*capacity) / entryOverhead * 3 / 2
 		if strings.Contains(spec.String(), "admit-after") {

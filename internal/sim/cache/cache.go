@@ -20,6 +20,7 @@ type Cache struct {
 
 	policy     policy.Policy
 	admitter   policy.Admitter
+	shedder    policy.Shedder
 	observer   policy.MissObserver
 	prefetcher policy.Prefetcher
 	foreseer   foreseer
@@ -40,6 +41,7 @@ func (c *Cache) Reset(p policy.Policy, setup policy.Setup) {
 	if c.capacity > 0 {
 		c.policy = p
 		c.admitter, _ = p.(policy.Admitter)
+		c.shedder, _ = p.(policy.Shedder)
 		c.observer, _ = p.(policy.MissObserver)
 		c.prefetcher, _ = p.(policy.Prefetcher)
 		c.foreseer, _ = p.(foreseer)
@@ -63,6 +65,7 @@ func (c *Cache) Grow(count int) {
 func (c *Cache) Get(id policy.ID, size int64) bool {
 	if held, cached := c.Size(id); cached && held == size {
 		c.policy.Hit(id)
+		c.shed()
 		return true
 	}
 	c.miss(id, size)
@@ -82,21 +85,42 @@ func (c *Cache) Put(id policy.ID, size int64) bool {
 		return false
 	}
 	for size > c.capacity-c.used {
-		victim := c.policy.Evict(size)
-		if int(victim) >= c.IDs() || !c.Cached(victim) {
-			c.fail(victim)
+		if !c.evict(c.policy.Evict(size)) {
 			return false
-		}
-		c.used -= c.sizes.take(victim)
-		c.evictions++
-		if c.OnEvict != nil {
-			c.OnEvict(victim)
 		}
 	}
 	c.sizes.set(id, size)
 	c.used += size
 	c.policy.Insert(id, size)
+	c.shed()
 	return true
+}
+
+// evict reports whether the victim was cached.
+func (c *Cache) evict(victim policy.ID) bool {
+	if int(victim) >= c.IDs() || !c.Cached(victim) {
+		c.fail(victim)
+		return false
+	}
+	c.used -= c.sizes.take(victim)
+	c.evictions++
+	if c.OnEvict != nil {
+		c.OnEvict(victim)
+	}
+	return true
+}
+
+// shed is kept small enough to inline, so that other policies pay for no call.
+func (c *Cache) shed() {
+	if c.shedder != nil {
+		c.shedAll()
+	}
+}
+
+func (c *Cache) shedAll() {
+	for victim, ok := c.shedder.Shed(); ok && c.evict(victim); {
+		victim, ok = c.shedder.Shed()
+	}
 }
 
 func (c *Cache) fail(victim policy.ID) {
@@ -126,6 +150,7 @@ func (c *Cache) Replay(stages books.Stages, ids []policy.ID, sizes []int64, hits
 		if c.Row = i; c.Cached(id) {
 			hits[i] = 1
 			c.policy.Hit(id)
+			c.shed()
 			continue
 		}
 		if hits[i] = 0; c.observer != nil && stages&books.Lookup != 0 {

@@ -144,7 +144,17 @@ func (r *Runner) bound(ctx context.Context) (results.Run, error) {
 // possibleHits visits each hit that the cache could get after the warm-up, and
 // returns the bytes requested there.
 func (r *Runner) possibleHits(ctx context.Context, visit func(size, gap int64)) (requested int64, err error) {
-	capacity, warmRows := r.config.Capacity, r.in.warmRows
+	capacity := r.config.Capacity
+	return r.reuses(ctx, func(_, size, gap int64) {
+		if size <= capacity && capacity > 0 {
+			visit(size, gap)
+		}
+	})
+}
+
+// reuses is possibleHits for a cache of any size. It also gives the row at which each gap starts.
+func (r *Runner) reuses(ctx context.Context, visit func(row, size, gap int64)) (requested int64, err error) {
+	warmRows := r.in.warmRows
 	r.scanner.Reset(r.in.trace, packed.Sizes|packed.Ops)
 	for r.firstRow = 0; r.scanner.Next(); r.firstRow += packed.BlockLen {
 		if err := cmp.Or(ctx.Err(), r.loadNextHits()); err != nil {
@@ -155,8 +165,8 @@ func (r *Runner) possibleHits(ctx context.Context, visit func(size, gap int64)) 
 			if row >= warmRows && opAt(&r.scanner.Block, i).IsGet() {
 				requested += size
 			}
-			if gap > 0 && row+gap >= warmRows && size <= capacity && capacity > 0 {
-				visit(size, gap)
+			if gap > 0 && row+gap >= warmRows {
+				visit(row, size, gap)
 			}
 		}
 	}

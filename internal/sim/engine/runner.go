@@ -59,8 +59,8 @@ type Runner struct {
 	latencies [packed.BlockLen]float64
 }
 
-// IsBound reports whether the policy is the ceiling, which is computed rather than replayed.
-func IsBound(spec policy.Spec) bool { return spec.Name() == "bound" }
+// IsBound reports whether the policy is a ceiling, which is computed rather than replayed.
+func IsBound(spec policy.Spec) bool { return spec.Name() == "bound" || isFOO(spec) }
 
 // Run replays the input. Saving is left to the caller.
 func (r *Runner) Run(ctx context.Context, in *Input, config Config) (results.Run, error) {
@@ -79,6 +79,9 @@ func (r *Runner) TakePool() (results.Curve, results.Distribution) { return r.tal
 func (r *Runner) exact(ctx context.Context, in *Input, config Config) (results.Run, error) {
 	r.in, r.config = in, config
 	defer r.release()
+	if isFOO(config.Policy) {
+		return r.foo(ctx)
+	}
 	if IsBound(config.Policy) {
 		return r.bound(ctx)
 	}

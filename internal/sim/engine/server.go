@@ -35,9 +35,11 @@ func CheckSize(spec policy.Spec, capacity int64) error {
 // ErrSampledServer says why the two do not go together.
 var ErrSampledServer = errors.New("a server's pages, timers and fixed costs do not shrink with a sample; leave out --sample, or use --limit")
 
-// CheckPolicy reports whether the trace has what a server's model needs. Policies need nothing.
+// CheckPolicy reports whether the trace has what a server's model needs, and is short enough for foo.
 func (in *Input) CheckPolicy(spec policy.Spec) error {
 	switch settings, isServer := ServerOf(spec); {
+	case isFOO(spec):
+		return in.checkLengthForFOO()
 	case !isServer:
 	case in.sample != nil:
 		return ErrSampledServer

@@ -16,10 +16,11 @@ const Prefix = "admit-"
 
 // Rules say which objects may enter the cache. An object must pass them all.
 type Rules struct {
-	Size   int64   // the largest size
-	After  uint32  // the request from which it may enter, counting from 1
-	Chance float64 // the probability that it enters
-	Drawn  bool    // Chance was given
+	Size    int64   // the largest size
+	After   uint32  // the request from which it may enter, counting from 1
+	Chance  float64 // the probability that it enters
+	Drawn   bool    // Chance was given
+	TinyLFU bool    // it must be more frequent than its victims
 }
 
 // Open returns the rules that admit everything.
@@ -39,6 +40,7 @@ var Params = []Param{
 	{Prefix + "size", "64KiB", "admit only objects up to this size", setSize},
 	{Prefix + "after", "2", "admit an object on its Nth request", setAfter},
 	{Prefix + "chance", "0.1", "admit with this probability (makes the policy randomised)", setChance},
+	{Prefix + "tinylfu", "1", "admit an object only if it is more frequent than its victims", setTinyLFU},
 }
 
 // Describe says which objects a parameter admits, to follow "admits". It returns "" for any other name.
@@ -80,4 +82,12 @@ func setChance(rules *Rules, text string) (string, error) {
 	}
 	rules.Chance, rules.Drawn = chance, true
 	return strconv.FormatFloat(math.Abs(chance), 'f', -1, 64), nil
+}
+
+func setTinyLFU(rules *Rules, text string) (string, error) {
+	if text != "0" && text != "1" {
+		return "", errors.New("give 1 to turn the filter on, or 0 to leave it off")
+	}
+	rules.TinyLFU = text == "1"
+	return text, nil
 }

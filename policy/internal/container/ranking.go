@@ -92,6 +92,14 @@ func (r *Ranking[T]) Raise(id ID, priority uint64) {
 
 // TakeLowest needs a ranking that is not empty.
 func (r *Ranking[T]) TakeLowest() (id ID, priority uint64) {
+	id, priority = r.Lowest()
+	r.near.pop()
+	r.Remove(id)
+	return id, priority
+}
+
+// Lowest returns what TakeLowest would, and leaves it ranked.
+func (r *Ranking[T]) Lowest() (id ID, priority uint64) {
 	if r.count == 0 {
 		panic("policy: Evict was called on an empty cache")
 	}
@@ -99,18 +107,22 @@ func (r *Ranking[T]) TakeLowest() (id ID, priority uint64) {
 		for len(r.near.entries()) == 0 {
 			r.refill()
 		}
-		entry := r.near.pop()
+		entry := r.near.entries()[0]
 		switch node := &r.nodes[entry.id()]; {
 		case node.filed != entry.time(): // dead
+			r.near.pop()
 		case node.filed != node.time:
+			r.near.pop()
 			node.filed = node.time
 			r.file(newHeapEntry(node.priority, node.time, entry.id()))
 		default:
-			r.Remove(entry.id())
 			return entry.id(), entry.priority
 		}
 	}
 }
+
+// Priority returns the id's latest priority, which outlives its rank.
+func (r *Ranking[T]) Priority(id ID) uint64 { return r.nodes[id].priority }
 
 func (r *Ranking[T]) file(entry heapEntry) {
 	if r.limit.below(entry) != 0 {

@@ -98,3 +98,6 @@ func NewCandidate(priority float32, index uint32) Candidate {
 
 // Index returns the index of the entry.
 func (c Candidate) Index() uint32 { return uint32(c) }
+
+// Priority returns the entry's priority.
+func (c Candidate) Priority() float32 { return math.Float32frombits(uint32(c >> 32)) }

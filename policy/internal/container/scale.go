@@ -24,4 +24,12 @@ func NewScale(capacity int64) Scale {
 func (s Scale) Weigh(size int64) int64 { return max(size>>(s.Shift&63), 1) }
 
 // Share returns a fraction of the capacity, rounded down.
-func (s Scale) Share(fraction float64) int64 { return int64(float64(s.Capacity) * fraction) }
+func (s Scale) Share(fraction float64) int64 { return int64(min(float64(s.Capacity)*fraction, 1<<62)) }
+
+// TrialShare is a Share of at least some objects of unit size, if that leaves room for another.
+func (s Scale) TrialShare(fraction float64, least int64) int64 {
+	return max(s.Share(fraction), min(least, s.Capacity-1), 1)
+}
+
+// Room is a weight that may be 0.
+func (s Scale) Room(size int64) int64 { return size >> (s.Shift & 63) }

@@ -1,6 +1,10 @@
 package container
 
-import "github.com/hitcurve/hitcurve/internal/prefetch"
+import (
+	"math/bits"
+
+	"github.com/hitcurve/hitcurve/internal/prefetch"
+)
 
 // A Sketch estimates how often each hash was counted, up to 15, and never too low.
 // It is a count-min sketch of four rows. The four counters of a hash lie in one
@@ -52,25 +56,22 @@ func (s *Sketch) Estimate(hash uint64) uint64 {
 	return min(block.count(hash, 0), block.count(hash, 1), block.count(hash, 2), block.count(hash, 3))
 }
 
-// Count raises only the lowest of the hash's counters: the others are too high already.
-func (s *Sketch) Count(hash uint64) {
+// Count raises each of the hash's counters that is not full, and reports whether there was one.
+func (s *Sketch) Count(hash uint64) bool {
 	block := s.block(hash)
-	a, b, c, d := block.count(hash, 0), block.count(hash, 1), block.count(hash, 2), block.count(hash, 3)
-	if lowest := min(a, b, c, d); lowest < sketchMaxCount {
-		block.raise(hash, 0, a == lowest)
-		block.raise(hash, 1, b == lowest)
-		block.raise(hash, 2, c == lowest)
-		block.raise(hash, 3, d == lowest)
-	}
+	return block.raise(hash, 0)|block.raise(hash, 1)|block.raise(hash, 2)|block.raise(hash, 3) != 0
 }
 
-// Halve divides every count by two, rounding down.
-func (s *Sketch) Halve() {
+// Halve divides every count by two, rounding down. It returns about how many
+// counts were odd, and so lost more than half.
+func (s *Sketch) Halve() (odd int64) {
 	for i := range s.blocks {
-		for word := range s.blocks[i] {
-			s.blocks[i][word] = s.blocks[i][word] >> 1 & 0x7777_7777_7777_7777
+		for at, word := range s.blocks[i] {
+			odd += int64(bits.OnesCount64(word & 0x1111_1111_1111_1111))
+			s.blocks[i][at] = word >> 1 & 0x7777_7777_7777_7777
 		}
 	}
+	return odd / 4
 }
 
 func (b *sketchBlock) count(hash, row uint64) uint64 {
@@ -78,12 +79,9 @@ func (b *sketchBlock) count(hash, row uint64) uint64 {
 	return b[word] >> shift & sketchMaxCount
 }
 
-// raise takes its condition as an argument so that it compiles without a branch.
-func (b *sketchBlock) raise(hash, row uint64, wanted bool) {
-	var step uint64
-	if wanted {
-		step = 1
-	}
+func (b *sketchBlock) raise(hash, row uint64) (step uint64) {
 	word, shift := sketchCounter(hash, row)
+	step = uint64(Bit(b[word]>>shift&sketchMaxCount != sketchMaxCount))
 	b[word] += step << shift
+	return step
 }

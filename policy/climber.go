@@ -1,0 +1,34 @@
+package policy
+
+import "math"
+
+// A climber sizes the window of [wTinyLFU] by hill climbing (Einziger, Eytan, Friedman
+// and Manes, "Adaptive Software Cache Management", Middleware 2018), with the constants
+// of otter 2.4. After each sample of requests it steps on the way it went, or turns back
+// if the hit rate fell. Steps shrink, until a large change in the hit rate restarts them.
+type climber struct {
+	hits, requests int64
+	hitRate        float64 // of the last sample
+	step           float64 // as a share of the capacity; above 0 widens the window
+}
+
+const (
+	climberFirstStep = 0.0625
+	climberStepDecay = 0.98
+	climberRestart   = 0.05
+)
+
+func (c *climber) reset() { *c = climber{step: -climberFirstStep} }
+
+// climb ends a sample, and returns the step to take.
+func (c *climber) climb() (step float64) {
+	hitRate := float64(c.hits) / float64(c.requests)
+	if step = c.step; hitRate < c.hitRate {
+		step = -step
+	}
+	if c.step = step * climberStepDecay; math.Abs(hitRate-c.hitRate) >= climberRestart {
+		c.step = math.Copysign(climberFirstStep, step)
+	}
+	c.hits, c.requests, c.hitRate = 0, 0, hitRate
+	return step
+}
