@@ -61,7 +61,7 @@ func (f *filter) Miss(id ID, size int64) {
 
 func (f *filter) count(id ID) {
 	if f.counts() {
-		f.history.addIf(1, id, f.history.drop(id)+1, f.cached)
+		f.history.count(id, int64(f.rules.After), f.cached)
 	}
 }
 
@@ -115,6 +115,11 @@ type keepingFilter struct {
 	keeper    books.Keeper
 	capacity  int64
 	evictions int64 // already taken off cached
+
+	// The requests that the policy has yet to see.
+	heldIDs   [books.MostRows]ID
+	heldSizes [books.MostRows]int64
+	heldHits  [books.MostRows]uint8
 }
 
 func (f *keepingFilter) Reset(setup Setup) {
@@ -127,30 +132,52 @@ func (f *keepingFilter) Evictions() int64  { return f.keeper.Evictions() }
 
 // Replay holds requests back until one lets an object in. Until then the same
 // objects stay cached, so it knows the hits without the policy having seen them.
+// A policy that does not observe misses never sees those that are declined.
 func (f *keepingFilter) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
-	held := 0 // the first request that the policy has not seen
+	looksUp, history := uint8(stages&books.Lookup), &f.history
+	showsMisses := looksUp & container.Bit(f.observer != nil)
+	held, added := 0, int64(0)
+	history.reserve()
 	for i, id := range ids {
-		miss := container.Bit(!f.keeper.Cached(id))
-		if f.counts() && !f.history.mayHold(id) { // It is a hit, or a first request, which cannot pass.
-			f.history.addIf(miss&uint8(stages&books.Lookup), id, 1, f.cached)
-			continue
+		f.heldIDs[held], f.heldSizes[held] = id, sizes[i]
+		hit := container.Bit(f.keeper.Cached(id))
+		hits[i] = hit
+		if f.counts() && !history.mayHold(id) { // It is a hit, or a first request, which cannot pass.
+			history.AppendIf(looksUp&^hit, id, 1)
+			added += int64(looksUp &^ hit)
+		} else if hit == 0 {
+			history.noteAdded(added, f.cached)
+			if added = 0; looksUp != 0 {
+				f.count(id)
+			}
+			if stages&books.Arrival != 0 && sizes[i] <= f.capacity && f.passes(id, sizes[i]) {
+				f.letIn(stages, held)
+				held = 0
+				continue
+			}
 		}
-		if stages&books.Lookup != 0 {
-			f.count(id)
-		}
-		if miss == 0 || stages&books.Arrival == 0 || sizes[i] > f.capacity || !f.passes(id, sizes[i]) {
-			continue
-		}
-		if held < i {
-			f.keeper.Replay(stages&books.Lookup, ids[held:i], sizes[held:i], hits[held:i])
-		}
-		held = i + 1
-		f.keeper.Replay(stages, ids[i:held], sizes[i:held], hits[i:held])
-		if f.counts() && f.keeper.Cached(id) {
-			f.noteEntry(id)
-			evictions := f.keeper.Evictions()
-			f.cached, f.evictions = f.cached-(evictions-f.evictions), evictions
-		}
+		held += int(hit | showsMisses)
 	}
-	f.keeper.Replay(stages&books.Lookup, ids[held:], sizes[held:], hits[held:])
+	history.noteAdded(added, f.cached)
+	f.show(books.Lookup, 0, held)
+}
+
+// letIn shows the policy the held requests, and then the one after them, which has passed.
+func (f *keepingFilter) letIn(stages books.Stages, held int) {
+	from, id := 0, f.heldIDs[held]
+	if f.observer != nil { // Some are misses that must not enter.
+		f.show(books.Lookup, 0, held)
+		from = held
+	}
+	if f.show(stages, from, held+1); f.counts() && (f.admitter == nil || f.keeper.Cached(id)) {
+		f.noteEntry(id)
+		evictions := f.keeper.Evictions()
+		f.cached, f.evictions = f.cached-(evictions-f.evictions), evictions
+	}
+}
+
+func (f *keepingFilter) show(stages books.Stages, from, to int) {
+	if from < to {
+		f.keeper.Replay(stages, f.heldIDs[from:to], f.heldSizes[from:to], f.heldHits[from:to])
+	}
 }

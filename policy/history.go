@@ -26,7 +26,8 @@ func (h *history) reset() {
 func (h *history) mayHold(id ID) bool { return h.Cached(id) }
 
 func (h *history) holds(id ID) bool {
-	if h.mayHold(id) {
+	// A key with few enough entries after it cannot be among the forgotten.
+	if h.mayHold(id) && int64(h.End-h.Place(id)) > h.keys {
 		h.forget()
 	}
 	return h.mayHold(id)
@@ -39,24 +40,40 @@ func (h *history) requests(id ID) int64 {
 	return h.Size(h.Place(id))
 }
 
-// drop takes a key out, and returns its requests.
-func (h *history) drop(id ID) int64 {
-	if !h.holds(id) {
-		return 0
+func (h *history) drop(id ID) {
+	if h.holds(id) {
+		h.Strike(id)
+		h.keys--
 	}
-	h.keys--
-	return h.Strike(id)
 }
 
-// addIf makes a key that is not held the latest, if the bit is 1.
-func (h *history) addIf(bit uint8, id ID, requests, cachedObjects int64) {
+// count makes a key the latest, with one more request, up to a number that is enough.
+func (h *history) count(id ID, enough, cachedObjects int64) {
+	h.reserve()
+	requests := int64(1)
+	if h.holds(id) {
+		// Its count is far off in memory, and need not be read if 2 is enough.
+		if requests = enough; enough > 2 {
+			requests = h.Size(h.Place(id)) + 1
+		}
+		h.Strike(id)
+		h.keys--
+	}
+	h.AppendIf(1, id, requests)
+	h.noteAdded(1, cachedObjects)
+}
+
+func (h *history) reserve() {
 	if h.Full() {
 		h.forget()
 		h.MakeRoom()
 	}
-	h.AppendIf(bit, id, requests)
-	over := container.If(bit, max(h.keys+1-historyBase-historyPerObject*cachedObjects, 0))
-	h.keys += int64(bit) - over
+}
+
+// noteAdded takes in keys that have been appended, and drops as many as are then too many.
+func (h *history) noteAdded(keys, cachedObjects int64) {
+	over := container.If(container.Bit(keys > 0), max(h.keys+keys-historyBase-historyPerObject*cachedObjects, 0))
+	h.keys += keys - over
 	h.forgotten += over
 }
 
