@@ -53,6 +53,7 @@ func jobs() []job {
 	for _, server := range servers {
 		all = append(all, job{server.name(), server.run})
 	}
+	all = append(all, logJobs()...)
 	// The floor comes last: Linux counts this process's peak memory into that of its later children.
 	return append(all, job{"threads", threads}, job{"queue", queue}, job{"long", long}, job{"sample", sample}, job{"floor", floor})
 }

@@ -67,11 +67,15 @@ func (b *bench) path(ctx context.Context, t traceFile) (string, error) {
 			return "", err
 		}
 	}
+	return path, readThrough(path)
+}
+
+func readThrough(path string) error {
 	file, err := os.Open(path)
 	if err != nil {
-		return "", err
+		return err
 	}
 	defer file.Close()
 	_, err = io.Copy(io.Discard, file)
-	return path, err
+	return err
 }
