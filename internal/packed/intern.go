@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math/bits"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
@@ -22,7 +21,6 @@ type Interner struct {
 	numbers NumberKeys
 	text    TextKeys
 	isText  bool
-	touched uint32 // keeps the early reads from being optimised away
 }
 
 // A slot holds a numeric key itself, or a text key's tag and offset.
@@ -53,12 +51,6 @@ func (s *setAside) addIf(condition bool, index int) {
 	}
 	s.indexes[s.count%touchSpan] = uint8(index)
 	s.count += one
-}
-
-// insert keeps the indexes rising, so that new keys are numbered in order.
-func (s *setAside) insert(index uint8) {
-	s.addIf(true, int(index))
-	slices.Sort(s.all())
 }
 
 func (s *setAside) all() []uint8 { return s.indexes[:s.count] }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/zeebo/xxh3"
+
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
 
 // A text key's slot has in low a tag: 23 bits of its hash, a bit that is always
@@ -41,51 +43,75 @@ func (in *Interner) TextFrom(ids []uint32, keys *TextKeys, from int, optional []
 		return err
 	}
 	in.text.text, in.text.ends = withRoom(in.text.text, len(keys.text)), withRoom(in.text.ends, len(ids))
-	for first := 0; first < len(ids); first += touchSpan {
-		in.textSpan(ids[first:min(first+touchSpan, len(ids))], keys, from+first, optional)
+	var ring [4 * groupsAhead]keyGroup
+	groups := (len(ids) + groupLen - 1) / groupLen
+	for step := range groups + 2*groupsAhead {
+		if g := step; g < groups {
+			in.hashGroup(&ring[g%len(ring)], keys, from+g*groupLen, min(groupLen, len(ids)-g*groupLen))
+		}
+		if g := step - groupsAhead; g >= 0 && g < groups {
+			in.probeGroup(&ring[g%len(ring)])
+		}
+		if g := step - 2*groupsAhead; g >= 0 {
+			in.settleGroup(&ring[g%len(ring)], ids[g*groupLen:], keys, optional)
+		}
 	}
 	return nil
 }
 
-// hashSpan gives the tag and the home slot of each key from the first on.
-func (in *Interner) hashSpan(keys *TextKeys, first int, tags *[touchSpan]uint32, homes []uint32) {
+// Looking a key up waits on memory twice, for its slot and then for the text that
+// the slot points to. So keys go through three stages a group at a time, and what
+// one stage asks for arrives while other groups are being worked on.
+const (
+	groupLen    = 16
+	groupsAhead = 2
+)
+
+type keyGroup struct {
+	first, count int // among the keys
+	tags, homes  [groupLen]uint32
+	// likely holds the first slot from each key's home on that has its tag, or an empty one.
+	likely [groupLen]slot
+}
+
+func (in *Interner) hashGroup(g *keyGroup, keys *TextKeys, first, count int) {
+	g.first, g.count = first, count
 	start := keys.start(uint32(first))
-	for i, end := range keys.ends[first:][:len(homes)] {
+	for i, end := range keys.ends[first:][:count] {
 		hash := xxh3.Hash(keys.text[start:end])
-		tags[i%touchSpan], homes[i], start = tagOf(hash, end-start), in.home(hash), end
+		g.tags[i%groupLen], g.homes[i%groupLen], start = tagOf(hash, end-start), in.home(hash), end
+	}
+	prefetch.Each(in.slots, g.homes[:count])
+	prefetch.Each(in.slots[2:], g.homes[:count]) // A displaced key's slot may be in the next cache line.
+}
+
+func (in *Interner) probeGroup(g *keyGroup) {
+	var edges [2 * groupLen]uint32
+	slots := in.slots
+	for i, at := range g.homes[:g.count] {
+		tag, s := g.tags[i], &slots[at]
+		for s.low != tag && s.low != 0 {
+			at = (at + 1) & uint32(len(slots)-1)
+			s = &slots[at]
+		}
+		g.likely[i], edges[2*i], edges[2*i+1] = *s, s.high, s.high+s.low&longKey
+	}
+	prefetch.Each(in.text.text, edges[:2*g.count])
+}
+
+func (in *Interner) settleGroup(g *keyGroup, ids []uint32, keys *TextKeys, optional []bool) {
+	start := keys.start(uint32(g.first))
+	for i, end := range keys.ends[g.first:][:g.count] {
+		key, s := keys.text[start:end], &g.likely[i%groupLen]
+		if start = end; s.low != 0 && string(in.keyIn(s)) == string(key) {
+			ids[i] = s.idPlusOne - 1
+		} else {
+			ids[i] = in.idOfText(key, g.tags[i%groupLen], g.homes[i%groupLen], len(optional) > 0 && optional[g.first+i])
+		}
 	}
 }
 
-func (in *Interner) textSpan(ids []uint32, keys *TextKeys, first int, optional []bool) {
-	var tags, homes [touchSpan]uint32
-	var found [touchSpan]slot
-	in.hashSpan(keys, first, &tags, homes[:len(ids)])
-	in.gather(&found, homes[:len(ids)])
-	var likely, left setAside
-	for i := range ids {
-		s := &found[i%touchSpan]
-		ids[i] = s.idPlusOne - 1
-		likely.addIf(s.low == tags[i%touchSpan], i)
-		left.addIf(s.low != tags[i%touchSpan], i)
-	}
-	sum, text := uint32(0), in.text.text
-	for _, i := range likely.all() {
-		if start, length := uint(found[i].high), uint(found[i].low&longKey); start+length < uint(len(text)) {
-			sum += uint32(text[start]) + uint32(text[start+length])
-		}
-	}
-	in.touched += sum
-	for _, i := range likely.all() {
-		if string(in.keyIn(found[i])) != string(keys.At(uint32(first+int(i)))) {
-			left.insert(i)
-		}
-	}
-	for _, i := range left.all() {
-		ids[i] = in.idOfText(keys.At(uint32(first+int(i))), tags[i], homes[i], len(optional) > 0 && optional[first+int(i)])
-	}
-}
-
-func (in *Interner) keyIn(s slot) []byte {
+func (in *Interner) keyIn(s *slot) []byte {
 	if length := int(s.low & longKey); length < longKey && s.high < farOffset {
 		return in.text.text[s.high:][:length]
 	}
@@ -94,7 +120,7 @@ func (in *Interner) keyIn(s slot) []byte {
 
 // idOfText needs room for one more key.
 func (in *Interner) idOfText(key []byte, tag, at uint32, optional bool) uint32 {
-	for s := in.slots[at]; s.idPlusOne != 0; s = in.slots[at] {
+	for s := &in.slots[at]; s.idPlusOne != 0; s = &in.slots[at] {
 		if s.low == tag && string(in.keyIn(s)) == string(key) {
 			return s.idPlusOne - 1
 		}
@@ -114,17 +140,21 @@ func (in *Interner) slotOfText(id, tag uint32) slot {
 }
 
 func (in *Interner) rehashText() {
-	var tags, homes [touchSpan]uint32
-	var found [touchSpan]slot
-	for first := 0; first < in.text.Len(); first += touchSpan {
-		span := homes[:min(touchSpan, in.text.Len()-first)]
-		in.hashSpan(&in.text, first, &tags, span)
-		in.gather(&found, span) // Only to read the slots ahead.
-		for i, at := range span {
+	var ring [2 * groupsAhead]keyGroup
+	groups := (in.text.Len() + groupLen - 1) / groupLen
+	for step := range groups + groupsAhead {
+		if step < groups {
+			in.hashGroup(&ring[step%len(ring)], &in.text, step*groupLen, min(groupLen, in.text.Len()-step*groupLen))
+		}
+		if step < groupsAhead {
+			continue
+		}
+		g := &ring[(step-groupsAhead)%len(ring)]
+		for i, at := range g.homes[:g.count] {
 			for in.slots[at].idPlusOne != 0 {
 				at = in.after(at)
 			}
-			in.slots[at] = in.slotOfText(uint32(first+i), tags[i])
+			in.slots[at] = in.slotOfText(uint32(g.first+i), g.tags[i])
 		}
 	}
 }
