@@ -2,7 +2,9 @@ package splitter
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
@@ -93,20 +95,30 @@ func (c *CLF) Func(wanted []int) Func {
 		if err := l.parse(line); err != nil {
 			return nil, err
 		}
-		host := l.virtualHost()
-		if c.hostAsIdent {
-			host = l.identHost()
-		}
-		if host == nil && (c.hostAsIdent || len(l.before) > len("255.255.255.255 - - ") && bytes.Count(l.before, []byte(" ")) > 3) {
-			host = line[:0]
+		var host []byte
+		if c.hostAsIdent || !l.isBareClient() {
+			host = c.host(&l)
 		}
 		fields[CLFHost], fields[CLFTime], fields[CLFMethod], fields[CLFURL], fields[CLFStatus], fields[CLFSize] = host, l.stamp, l.method, l.url, l.status, l.size
-		l.words = l.words[:0]
-		for _, column := range further {
+		for i, column := range further {
+			if i == 0 {
+				l.words = l.words[:0]
+			}
 			fields[column] = c.further(&l, column)
 		}
 		return fields, nil
 	}
+}
+
+func (c *CLF) host(l *clfLine) []byte {
+	host := l.virtualHost()
+	if c.hostAsIdent {
+		host = l.identHost()
+	}
+	if host == nil && (c.hostAsIdent || bytes.Count(l.before, []byte(" ")) > 3) {
+		return l.stamp[:0]
+	}
+	return host
 }
 
 func (c *CLF) further(l *clfLine, column int) []byte {
@@ -248,15 +260,22 @@ func (l *clfLine) parseOutcome(text []byte) bool {
 	if len(text) == 0 || !isBlank(text[0]) {
 		return false
 	}
-	if len(text) > len(" 200 ") && text[4] == ' ' && isStatus(text[1:4]) {
-		l.status, text = text[1:4], text[4:]
-	} else {
-		l.status, text = NextWord(text)
-		if l.status = withoutQuotes(l.status); !isStatus(l.status) {
-			return false
+	// Nearly every line has one space before each of two numbers, and one after them.
+	if start := len(" 200 "); len(text) >= start+8 && text[0] == ' ' && text[start-1] == ' ' && isDigit(text[1]) && isDigit(text[2]) && isDigit(text[3]) {
+		if end := start + leadingDigits(binary.LittleEndian.Uint64(text[start:])); end > start && end < len(text) && text[end] == ' ' {
+			l.status, l.size, l.after = text[1:4], text[start:end], text[end:]
+			return true
 		}
 	}
+	status, text := NextWord(text)
 	size, after := NextWord(text)
-	l.size, l.after = withoutQuotes(size), after
-	return isSize(l.size)
+	l.status, l.size, l.after = withoutQuotes(status), withoutQuotes(size), after
+	return isStatus(l.status) && isSize(l.size)
+}
+
+// leadingDigits counts those of eight bytes side by side, since a loop would mispredict their number.
+func leadingDigits(word uint64) int {
+	const each = 0x0101010101010101
+	values := word ^ '0'*each
+	return bits.TrailingZeros64((values|(values&(0x0f*each)+6*each))&(0xf0*each)) / 8
 }

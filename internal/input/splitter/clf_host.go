@@ -2,6 +2,7 @@ package splitter
 
 import (
 	"bytes"
+	"encoding/binary"
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 )
@@ -25,9 +26,6 @@ func lastFourWords(text []byte) (words [4][]byte) {
 // virtualHost returns a leading host. Not every fourth word from the time is
 // one: there are syslog tags, lists of proxies, and users with spaces in their names.
 func (l *clfLine) virtualHost() []byte {
-	if end := len(l.before) - len(" - - "); end > 0 && string(l.before[end:]) == " - - " && bytes.IndexByte(l.before, ' ') == end && isDigit(l.before[0]) && bytes.IndexByte(l.before, '\t') < 0 {
-		return nil
-	}
 	words := lastFourWords(l.before)
 	switch noIdent := string(words[2]) == "-"; {
 	case noIdent && len(words[0]) == 0:
@@ -93,4 +91,16 @@ func isHost(word []byte) bool {
 	}
 	// A single letter is the mark that container runtimes put before a line.
 	return hasLetter && len(name) > 1 || hasPort
+}
+
+// isBareClient reports whether the line starts as most do, with one short word and two dashes.
+func (l *clfLine) isBareClient() bool {
+	const each, high = 0x0101010101010101, 0x8080808080808080
+	end := len(l.before) - len(" - - ")
+	if end < 8 || end > 16 || string(l.before[end:]) != " - - " {
+		return false
+	}
+	// Two words cover the address. Adding to a byte sets its high bit if it is past a space.
+	first, last := binary.LittleEndian.Uint64(l.before), binary.LittleEndian.Uint64(l.before[end-8:])
+	return (first+(0x7f-' ')*each)&(last+(0x7f-' ')*each)&^(first|last)&high == high
 }

@@ -44,30 +44,35 @@ func (j *judge) access(fields [][]byte, r *packed.Request, b *batch) (err error)
 	}
 	switch sign := j.field(fields, vocabulary.Subrequest); {
 	case !j.isLog && len(fields[j.key]) == 0:
-		return fmt.Errorf("the key is empty")
+		return errEmptyKey
 	case answer.isGet && (len(url) == 0 || j.isLog && string(url) == "-"):
 		b.omit("no URL", r.Size)
 		return nil
 	case fieldvalue.IsLogged(sign) && j.subrequest(sign):
 		b.skip("subrequest")
 		return nil
-	case !answer.counts(r.Size, b):
+	case (answer.status != 200 || !answer.isGet) && !answer.counts(r.Size, b):
 		return nil
 	}
 	if err := j.readTimes(fields, r, b); err != nil {
 		return err
 	}
-	j.readSigns(fields, &answer)
+	if j.Has(vocabulary.Aborted) || j.Has(vocabulary.Cache) {
+		j.readSigns(fields, &answer)
+	}
 	if j.cutsQueries && url[len(url)-1] == '?' && answer.status == 200 {
 		b.warnOfLine(`Squid cut the query from %s, so different objects may share a key; log with "strip_query_terms off"`, url)
 	}
-	if host := j.field(fields, vocabulary.Host); len(host) > 0 {
+	host := j.field(fields, vocabulary.Host)
+	if len(host) > 0 {
 		b.hosted++
 	} else if host == nil && url[0] == '/' {
 		b.unhosted++
 	}
-	rule := j.ruleFor(answer, r)
-	j.add(j.keyOf(fields, url), r, rule, b)
+	if len(host) > 0 || j.Has(vocabulary.Query) || len(j.keyParts) > 0 {
+		url = j.keyOf(fields, url)
+	}
+	j.add(url, r, j.ruleFor(answer, r), b)
 	return nil
 }
 

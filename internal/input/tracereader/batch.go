@@ -95,15 +95,19 @@ func (b *batch) isFull() bool { return len(b.lines)+len(b.events) >= fullBatch }
 
 // add appends a request. The key is copied.
 func (b *batch) add(key []byte, r *packed.Request) {
+	b.addKey(key)
+	b.addColumns(r)
+}
+
+func (b *batch) addKey(key []byte) {
 	if b.text.Len() == 0 {
 		if number, ok := numericKey(key); ok {
-			b.addNumber(number, r)
+			b.numbers = append(b.numbers, number)
 			return
 		}
 		b.spellNumbers()
 	}
 	b.text.Add(key)
-	b.addColumns(r)
 }
 
 func (b *batch) addNumber(key uint64, r *packed.Request) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/packed"
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
 
 // commit adds a batch that starts after a given line, and accounts for its events.
@@ -167,8 +168,12 @@ func (k *knownObjects) grow(ids int) {
 // resolve applies the size rules of the requests that have the given ids. It
 // moves those that stay to the front, ids and columns alike, and returns their number.
 func (s *sink) resolve(b *batch, from int, ids []uint32, afterLine int64) (kept int) {
+	const lookAhead = 32
 	known, carriesFetches := s.known.sizes, s.isLog && len(b.Fetches) > 0
 	for i, id := range ids {
+		if i%lookAhead == 0 {
+			prefetch.Each(known, ids[min(i+lookAhead, len(ids)):min(i+2*lookAhead, len(ids))])
+		}
 		row := from + i
 		switch rule := b.rules[row]; {
 		case rule == asGiven:

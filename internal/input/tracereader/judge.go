@@ -74,7 +74,7 @@ func (j *judge) row(fields [][]byte, b *batch) (err error) {
 	case len(key) == 0 && j.kind == vocabulary.Records:
 		return fmt.Errorf("%s is missing or empty", j.name(j.KeyRole()))
 	case len(key) == 0:
-		return errors.New("the key is empty")
+		return errEmptyKey
 	case j.hasMarkers && string(key) == "*":
 		b.skip("marker")
 		return nil
@@ -85,6 +85,8 @@ func (j *judge) row(fields [][]byte, b *batch) (err error) {
 	}
 	return j.deliver(fields, &r, b)
 }
+
+var errEmptyKey = errors.New("the key is empty")
 
 func errSize(size int64) error { return fmt.Errorf("size %d is not between 0 and 1 PiB", size) }
 
@@ -142,6 +144,9 @@ func (j *judge) readTimes(fields [][]byte, r *packed.Request, b *batch) (err err
 				b.warnOfLine("%s is not a time; lines like it take the time of the line before, so correct them if you use TTLs or --latency queue", text)
 			}
 		}
+	}
+	if j.columns&(packed.TTLs|packed.Fetches) == 0 {
+		return nil
 	}
 	if text := j.field(fields, vocabulary.TTL); !fieldvalue.Missing(text) && string(text) != "-1" {
 		if r.TTL, err = j.style.Duration(text, j.Columns[vocabulary.TTL].Unit); err != nil {

@@ -41,7 +41,7 @@ func (p *plainParser) parse(text []byte, b *batch) []byte {
 	if p == nil {
 		return text
 	}
-	sizeAt, timeAt, last, delimiter := p.At(vocabulary.Size), p.At(vocabulary.Time), p.shape.Width-1, p.shape.Delimiter
+	keyAt, sizeAt, timeAt, last, delimiter := p.key, p.At(vocabulary.Size), p.At(vocabulary.Time), p.shape.Width-1, p.shape.Delimiter
 	for len(text) > 0 && len(b.lines) < fullBatch {
 		end := bytes.IndexByte(text, '\n')
 		line := text[:end]
@@ -52,34 +52,47 @@ func (p *plainParser) parse(text []byte, b *batch) []byte {
 			break
 		}
 		var key []byte
-		r, ok := packed.Request{Size: 1}, true
-		for at := 0; at <= last && ok; at++ {
+		var size, time int64
+		for at := 0; at <= last; at++ {
 			field := line
-			if at < last {
+			if at < last || at != sizeAt {
 				cut := bytes.IndexByte(line, delimiter)
-				if cut < 0 {
+				if cut < 0 != (at == last) {
 					return text
 				}
-				field, line = line[:cut], line[cut+1:]
+				if cut >= 0 {
+					field, line = line[:cut], line[cut+1:]
+				}
 			}
+			var ok bool
 			if at == sizeAt {
-				r.Size, ok = fieldvalue.Digits(field)
-				ok = ok && r.Size <= packed.MaxSize
-				continue
-			}
-			if ok = len(field) > 0 && field[0] > '"' && field[len(field)-1] > ' ' && (at < last || last == 0 && delimiter == table.None || bytes.IndexByte(field, delimiter) < 0); at == p.key {
+				size, ok = fieldvalue.Digits(field)
+			} else if ok = len(field) > 0 && field[0] > '"' && field[len(field)-1] > ' '; at == keyAt {
 				key = field
 			} else if at == timeAt && ok {
 				var err error
-				r.Time, err = p.clock.Parse(field)
+				time, err = p.clock.Parse(field)
 				ok = err == nil
 			}
+			if !ok {
+				return text
+			}
 		}
-		if !ok || string(key) == "*" {
+		if size > packed.MaxSize || string(key) == "*" {
 			break
 		}
-		b.line, b.sizeSum, text = b.line+1, b.sizeSum+r.Size, text[end+1:]
-		b.add(key, &r)
+		b.line, b.sizeSum, text = b.line+1, b.sizeSum+size, text[end+1:]
+		if b.lines = append(b.lines, b.line); b.text.Len() > 0 {
+			b.text.Add(key)
+		} else {
+			b.addKey(key)
+		}
+		if sizeAt >= 0 {
+			b.Sizes = append(b.Sizes, size)
+		}
+		if timeAt >= 0 {
+			b.Times = append(b.Times, time)
+		}
 	}
 	return text
 }
@@ -92,6 +105,6 @@ func isPlainStart(line []byte) bool {
 	if len(line) < len("sum") {
 		return true
 	}
-	start := [3]byte{line[0] | 0x20, line[1] | 0x20, line[2] | 0x20}
-	return start != [3]byte{'t', 'o', 't'} && start != [3]byte{'s', 'u', 'm'} && start != [3]byte{'g', 'r', 'a'}
+	start := (uint32(line[0])<<16 | uint32(line[1])<<8 | uint32(line[2])) | 0x202020
+	return start != 't'<<16|'o'<<8|'t' && start != 's'<<16|'u'<<8|'m' && start != 'g'<<16|'r'<<8|'a'
 }
