@@ -15,7 +15,7 @@ type questionFlags struct {
 	judge   results.Metric
 }
 
-func (f *questionFlags) add(flags *pflag.FlagSet) {
+func (f *questionFlags) addQuestion(flags *pflag.FlagSet) {
 	flags.Var(parsed(&f.current, sweep.ParseCurrent, "cache", ""), "current", "start the answer from the cache that you run today, such as lru@50MB, or 50MB for lru")
 	flags.Var(parsed(&f.judge, func(name string) (results.Metric, error) { return results.ParseMetric("figure", name) }, "figure", ""),
 		"judge", `what "best" means: hit-rate, byte-hit-rate, mean or p95 (default: the figure of a target; mean under the queue model; else hit-rate)`)

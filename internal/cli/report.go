@@ -49,7 +49,7 @@ as well, with their results.csv.`,
 	flags.StringVar(&f.figures, "figures", "", "also write each chart as SVG and PDF in this `folder`")
 	flags.StringSliceVar(&f.charts, "charts", nil, "the `names` of the charts for --figures, such as hit-rate,mean-latency; * matches anything (default: all)")
 	f.addFlags(cmd, "; no report is written without -o")
-	f.questionFlags.add(flags)
+	f.addQuestion(flags)
 	return cmd
 }
 

@@ -37,7 +37,7 @@ const (
 
 func addSweepFlags(cmd *cobra.Command) *sweepFlags {
 	f, flags := new(sweepFlags), cmd.Flags()
-	f.questionFlags.add(flags)
+	f.addQuestion(flags)
 	flags.StringVarP(&f.output, "output", "o", "", "save results.csv and report.html in this `folder`; the same command resumes it")
 	f.addFlags(cmd, "")
 	flags.VarP(parsed(&f.jobs, positive(units.ParseCount), "count", ""), "jobs", "j", "threads to use (default: every core)")

@@ -77,9 +77,7 @@ func (w *Workload) UseFiles(opts tracereader.Options, reps int, paths ...string)
 	if err == nil {
 		w.Reps, w.SameTrace, w.Reading, w.Requests, w.Load = found.Reps, found.SameTrace, found.Reading, found.Requests, found.Load
 		w.UnpackingMemory = found.UnpackingMemory
-		if w.Paths = slices.Clone(paths); opts.Catalog != "" {
-			w.Paths = append(w.Paths, opts.Catalog)
-		}
+		w.Paths = slices.DeleteFunc(append([]string{opts.Catalog, opts.WarmupTrace}, paths...), func(path string) bool { return path == "" })
 	}
 	return err
 }

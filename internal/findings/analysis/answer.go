@@ -41,7 +41,7 @@ func (w *Workload) conclude() (a finding.Answer) {
 		return a
 	}
 	_, void := w.verdict().(nothing)
-	targets, comparable := w.targets(), !void && !w.neverHits()
+	targets, compared := w.targets(), !void && !w.neverHits()
 	switch {
 	case w.hasCurrent():
 		a.Add(finding.Headline, w.current())
@@ -53,20 +53,20 @@ func (w *Workload) conclude() (a finding.Answer) {
 		a.Add(finding.Headline, w.targetVerdict())
 		a.Add(finding.Card, targets...)
 		a.Add(finding.Note, w.verdict())
-		if comparable {
+		if compared {
 			a.Add(finding.Note, w.gain(), w.smallSizes())
 		}
-	case comparable:
+	case compared:
 		a.Add(finding.Headline, w.verdict())
 		a.Add(finding.Detail, w.bySize())
 		a.Add(finding.Card, w.gain(), w.memory(), w.ceiling(), w.knee(), w.latency())
 	default:
 		a.Add(finding.Headline, w.verdict())
 	}
-	if comparable {
+	if compared {
 		a.Add(finding.Card, w.ownPolicies()...)
 		a.Add(finding.Note, w.dissents()...)
-		a.Add(finding.Note, w.setbacks(), w.filling(), w.smallSizes(), widestTie([]*Workload{w}, nil), slightTraces([]*Workload{w}, false))
+		a.Add(finding.Note, w.overshoot(), w.setbacks(), w.filling(), w.smallSizes(), widestTie([]*Workload{w}, nil), slightTraces([]*Workload{w}, false))
 	}
 	for _, c := range w.noHits() {
 		a.Add(finding.Note, c)
@@ -148,14 +148,14 @@ func (w *Workload) addPart(answer *finding.Answer, leftOut bool) {
 		return
 	case w.hasCurrent():
 		now := w.current()
-		if p.Backing = w.bestChange(); p.Backing != nil {
+		if p.Backing = w.bestChange(); p.Backing != nil && !now.Server {
 			now.Best, now.Others = nil, 0 // The backing says it in full.
 		}
 		p.Verdict = now
 		answer.AddOn(w.Name, finding.Note, w.bestSetting(), w.smallest(), w.doubling())
 	default:
 		p.Verdict = w.verdict()
-		if verdict, compared := p.Verdict.(lead); compared {
+		if verdict, named := p.Verdict.(lead); named {
 			verdict.Typical = nil
 			p = part{verdict, w.gain()}
 		}
@@ -168,7 +168,7 @@ func (w *Workload) addPart(answer *finding.Answer, leftOut bool) {
 		}
 	}
 	if len(w.Judged) > 0 {
-		answer.AddOn(w.Name, finding.Note, w.ownPolicies()...)
+		answer.AddOn(w.Name, finding.Note, append(w.ownPolicies(), w.overshoot())...)
 		if !w.sweptByDefault() {
 			answer.AddOn(w.Name, finding.Note, w.smallSizes())
 		}

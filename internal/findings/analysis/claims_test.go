@@ -64,6 +64,10 @@ func (tr *trial) checkClaim(claim finding.Claim) {
 		tr.want(c.Evictions.Value == 0 && c.Evictions.Capacity >= tr.workload(c.Evictions.Workload).Profile.Footprint, "not everything fits")
 	case barelyFills:
 		tr.want(c.Fetched.Value < 2*float64(c.Fetched.Capacity), "it fills twice")
+	case overshoot:
+		for _, p := range c.Peaks {
+			tr.want(p.Bytes > p.Cell.Capacity && p.Bytes == tr.workload(p.Cell.Workload).Cell(p.Cell.Policy, p.Cell.Capacity).Peak, "%s did not", p.Cell.Cache())
+		}
 	case smallSizes:
 		tr.want(slices.ContainsFunc(tr.set.Workloads, func(w *results.Workload) bool {
 			largest, mean := slices.Max(c.Small.Sizes), w.Profile.Footprint/w.Profile.Objects
@@ -225,10 +229,12 @@ func (tr *trial) checkCurrent(claim finding.Claim) bool {
 	case current:
 		tr.checkIsCurrent(c.Now)
 		tr.checkJudge(c.Now)
+		counts := func(policy string) bool { return c.Now.Policy != made.Server || policy == made.Server }
 		if c.Best != nil {
-			tr.checkBestChange(c.Best, anyPolicy)
-		} else if c.Others > 0 {
-			tr.checkUnbeaten(c.Now, c.Now.Policy)
+			tr.checkBestChange(c.Best, counts)
+		}
+		for _, p := range tr.rivals(placeOf(c.Now)) {
+			tr.want(c.Best != nil || c.Others == 0 || !counts(p.policy) || !tr.beats(p, placeOf(c.Now)), "%s is better", p.policy)
 		}
 	case today:
 		for _, f := range c.Figures {
@@ -253,7 +259,9 @@ func (tr *trial) checkCurrent(claim finding.Claim) bool {
 		}
 		for _, size := range kept(tr.sizes[now.workload], func(size int64) bool { return size < least }) {
 			for _, p := range tr.rivals(now.at(size)) {
-				tr.want(tr.cost(now) < tr.cost(p)+slack, "%s does as well at %d", p.policy, size)
+				w := tr.workload(p.workload)
+				overshoots := w.Cell(p.policy, size).Peak >= max(now.size, w.Cell(now.policy, now.size).Peak)
+				tr.want(overshoots || tr.cost(now) < tr.cost(p)+slack, "%s does as well at %d", p.policy, size)
 			}
 		}
 	case doubling:
@@ -483,7 +491,8 @@ func (tr *trial) checkCaveat(claim finding.Claim) bool {
 			return map[finding.Kind]bool{
 				"sampled": w.Sample == 0.01, "sample-small": w.LeastTrusted > 0, "timed-once": w.Measured && once, "one-repetition": !w.SameTrace && once,
 				"lucky-lead": c.Subject.String() == "random" && once, "missing-cells": tr.ragged(), "other-figure": w.Sample > 0,
-				"overloaded": !slices.ContainsFunc(c.Evidence, func(f fact) bool { return f.Value < 1 }),
+				"server-model": w.Current != nil && w.Current.Policy == made.Server,
+				"overloaded":   !slices.ContainsFunc(c.Evidence, func(f fact) bool { return f.Value < 1 }),
 			}[c.kind]
 		})
 	default:

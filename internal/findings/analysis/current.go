@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/findings/finding"
@@ -16,14 +17,22 @@ type current struct {
 	// Others counts the online policies that were replayed beside it.
 	Others int
 	Fits   bool
+	// Server says that it is a real server's, so that only other servers and settings count here.
+	Server bool
 }
 
 func (w *Workload) current() current {
+	server := w.Current.isServer()
+	field := kept(w.atFocus(), func(policy string) bool { return !server || w.Cell(policy, w.Focus).isServer() })
+	return current{Now: w.Fact(w.Judge, w.Baseline, w.Focus), Best: w.bestOf(field), Others: len(field) - 1, Fits: w.fits(w.Focus), Server: server}
+}
+
+// atFocus returns the online policies at the focus, best first.
+func (w *Workload) atFocus() []string {
 	s := w.standing(w.Judge, w.Focus)
-	return current{
-		Now: w.Fact(w.Judge, w.Baseline, w.Focus), Best: w.bestOf(slices.Concat(s.Best, s.Behind)),
-		Others: len(s.Best) + len(s.Behind) - 1, Fits: w.fits(w.Focus),
-	}
+	return slices.SortedStableFunc(slices.Values(slices.Concat(s.Best, s.Behind)), func(a, b string) int {
+		return cmp.Compare(w.Judge.cost(w.mean(w.Judge, a, w.Focus)), w.Judge.cost(w.mean(w.Judge, b, w.Focus)))
+	})
 }
 
 // bestOf returns the move to the first of the policies that clearly beats the current cache at its size, or nil.
@@ -40,13 +49,17 @@ func (current) Kind() finding.Kind { return "current" }
 
 func (c current) Words() finding.Words {
 	text := say("Your cache, %s, has %s", c.Now.Cache(), c.Now.Stated())
+	other := "policy"
+	if c.Server {
+		other = "setting that was tried"
+	}
 	switch {
 	case c.Best != nil:
 		text.Add(". %s would have %s%s.", c.Best.To.Who(), c.Best.To, c.Best.price())
 	case c.Others > 0 && c.Fits:
-		text.Add(". Everything fits in it, and no other policy does better.")
+		text.Add(". Everything fits in it, and no other %s clearly does better.", other)
 	case c.Others > 0:
-		text.Add(", and no other policy clearly does better at that size.")
+		text.Add(", and no other %s clearly does better at that size.", other)
 	default:
 		text.Add(".")
 	}
@@ -90,7 +103,7 @@ type bestChange struct {
 }
 
 func (w *Workload) bestChange() finding.Claim {
-	change := w.current().Best
+	change := w.bestOf(w.atFocus())
 	if change == nil {
 		return nil
 	}
@@ -124,9 +137,9 @@ func (s Shift) stated() phrase { return say("%s against %s", s.To.Stated(), s.Fr
 type bestSetting struct{ *Change }
 
 func (w *Workload) bestSetting() finding.Claim {
-	s, family := w.standing(w.Judge, w.Focus), parsePolicy(w.Baseline).Name
-	change := w.bestOf(kept(slices.Concat(s.Best, s.Behind), func(policy string) bool { return parsePolicy(policy).Name == family }))
-	if change == nil || change.To == w.current().Best.To {
+	family := parsePolicy(w.Baseline).Name
+	change := w.bestOf(kept(w.atFocus(), func(policy string) bool { return parsePolicy(policy).Name == family }))
+	if change == nil || change.To == w.bestOf(w.atFocus()).To {
 		return nil
 	}
 	return bestSetting{change}
@@ -179,7 +192,7 @@ func (c smallest) Words() finding.Words {
 		return words
 	}
 	words.Figure = say("%s", c.Any.To.Size())
-	words.Text = say("%s has %s now, with %s memory, and is the smallest replayed that does as well.%s", c.Any.To.Cache(), c.Any.stated(), c.Any.less(), c.Any.cost())
+	words.Text = say("%s has %s now. That size is %s, and the smallest replayed that does as well.%s", c.Any.To.Cache(), c.Any.stated(), c.Any.less(), c.Any.cost())
 	if c.Same != nil {
 		words.Text.Add(finding.Break+"%s itself has %s at %s.%s", c.Same.To.Who(), c.Same.To, c.Same.To.Size(), c.Same.cost())
 	}

@@ -105,11 +105,15 @@ func (w *Workload) memory() finding.Claim {
 // smallestAsGood returns the smallest cell that someone would run in which one of the
 // policies matches a figure, and of several that do there the best. It is nil if none does.
 func (w *Workload) smallestAsGood(goal fact, policies ...string) *Cell {
+	room := w.Cell(goal.Policy, goal.Capacity).held()
 	for _, size := range kept(w.Useful, func(size int64) bool { return !slices.Contains(w.small, size) }) {
 		var found fact
 		for _, policy := range policies {
 			if figure := w.Fact(w.Judge, policy, size); figure.Known() && !better(goal, figure) && (!found.Known() || better(figure, found)) {
-				found = figure
+				// A server that ignores its limit saves nothing.
+				if figure == goal || w.Cell(policy, size).held() < room {
+					found = figure
+				}
 			}
 		}
 		if found.Known() {
@@ -131,7 +135,7 @@ func (memory) Kind() finding.Kind { return "less-memory" }
 func (c memory) Words() finding.Words {
 	return finding.Words{
 		Topic: "Memory for " + c.From.Policy + "'s " + c.From.Figure.Name, Figure: c.less(),
-		Text: say("%s has %s at %s. %s has %s at %s, with %s memory.%s", c.From.Who(), c.From.Stated(), c.From.Size(), c.To.Who(), c.To, c.To.Size(), c.less(), c.cost()),
+		Text: say("%s has %s at %s. %s has %s at %s, which is %s.%s", c.From.Who(), c.From.Stated(), c.From.Size(), c.To.Who(), c.To, c.To.Size(), c.less(), c.cost()),
 	}
 }
 

@@ -81,8 +81,7 @@ type ownPolicy struct {
 
 func (w *Workload) ownPolicies() (claims []finding.Claim) {
 	const most = 3 // A sweep of its parameters has a section of its own.
-	s := w.standing(w.Judge, w.Focus)
-	field := mapped(slices.Concat(s.Best, s.Behind), func(policy string) fact { return w.Fact(w.Judge, policy, w.Focus) })
+	field := mapped(w.atFocus(), func(policy string) fact { return w.Fact(w.Judge, policy, w.Focus) })
 	for _, own := range field {
 		if !w.Own(own.Policy) || len(field) < 2 || len(claims) == most {
 			continue

@@ -68,8 +68,8 @@ func TestEveryFindingIsTrue(t *testing.T) {
 		}
 	}
 	for _, kind := range documentedKinds(t) {
-		// These two quote no figure, and the golden files have them.
-		if seen[kind] == 0 && kind != "backlog" && kind != "server-model" {
+		// A backlog needs a live fit, which the golden files have.
+		if seen[kind] == 0 && kind != "backlog" {
 			t.Errorf("no random set gave a finding of kind %s", kind)
 		}
 		delete(seen, kind)

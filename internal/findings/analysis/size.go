@@ -210,3 +210,41 @@ func (c barelyFills) Words() finding.Words {
 	return sentence("The trace is short for a cache of %s: %s fetches only %s, which %s, so the figures are largely those of a cold start. It %s.%s",
 		c.Fetched.Size(), c.Fetched.Who().Citing(c.Evictions), c.Fetched, how, c.Trace, c.Trace.remedy())
 }
+
+// overshoot names the servers that held much more than their size, each where it did so most.
+type overshoot struct{ Peaks []peak }
+
+type peak struct {
+	Cell  fact
+	Bytes int64
+}
+
+// notableOvershoot is how many times its size a server must hold for that to be mentioned.
+const notableOvershoot = 1.1
+
+func (w *Workload) overshoot() finding.Claim {
+	var c overshoot
+	for _, policy := range w.Online {
+		worst, most := peak{}, notableOvershoot
+		for _, size := range w.judgedSizes(policy) {
+			if bytes := w.Cell(policy, size).Peak; float64(bytes)/float64(size) > most {
+				worst, most = peak{w.Fact(w.Judge, policy, size), bytes}, float64(bytes)/float64(size)
+			}
+		}
+		if worst.Bytes > 0 {
+			c.Peaks = append(c.Peaks, worst)
+		}
+	}
+	if len(c.Peaks) == 0 {
+		return nil
+	}
+	return c
+}
+
+func (overshoot) Kind() finding.Kind { return "overshoot" }
+
+func (c overshoot) Words() finding.Words {
+	return sentence("A server can hold more than its size, and its figures come from that room: %s.", finding.List(mapped(c.Peaks, func(p peak) phrase {
+		return say("%s held up to %s", p.Cell.Cache().Citing(p.Cell), units.Bytes(p.Bytes))
+	}), 3))
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -195,7 +196,7 @@ func (x *expansion) describeCatalog() error {
 	}
 	plan := x.design.Plan
 	plan.Description = strings.TrimSpace(fmt.Sprintf("%s This run takes its objects and their sizes from %s instead of the study's own.",
-		plan.Description, x.catalogs[x.overrides.Catalog].Name))
+		plan.Description, filepath.Base(x.catalogs[x.overrides.Catalog].Name)))
 	return nil
 }
 

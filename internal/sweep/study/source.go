@@ -63,7 +63,7 @@ func (x *expansion) fromGenerator(w *sweep.Workload, e *entry, p point) error {
 	if err != nil {
 		return err
 	}
-	w.Load, w.Recipe, w.Requests = g.Trace, g.Recipe(), g.Rows()
+	w.Load, w.Recipe, w.Requests, w.Paths = g.Trace, g.Recipe(), g.Rows(), []string{x.catalogPath(p)}
 	return checkModel(p, g)
 }
 

@@ -9,19 +9,22 @@ import (
 	"github.com/hitcurve/hitcurve/internal/results"
 )
 
-// OwnPolicy is the user's own policy in random sets.
-const OwnPolicy = "mine"
+// In random sets, these are the user's own policy and a server that may overshoot its size.
+const (
+	OwnPolicy = "mine"
+	Server    = "nginx"
+)
 
 // Random returns results with the flaws of real ones: dips, ties, policies that
 // never hit, figures that disagree with each other, noise and missing cells.
 func Random(seed uint64) *results.Set {
 	d := dice{Rand: rand.New(rand.NewPCG(seed, 0))}
-	for _, policy := range []string{"lru", "fifo", "gdsf", "s3fifo", "arc", "random", "lru:admit-size=1MiB", OwnPolicy, "belady", "bound"} {
+	for _, policy := range []string{"lru", Server, "fifo", "gdsf", "s3fifo", "arc", "random", "lru:admit-size=1MiB", OwnPolicy, "belady", "bound"} {
 		if d.chance(0.55) {
 			d.policies = append(d.policies, policy)
 		}
 	}
-	if len(d.policies) == 0 {
+	if len(d.policies) == 0 || d.chance(0.06) {
 		d.policies = []string{"lru"}
 	}
 	d.reps, d.swept, d.unitSize, d.ragged = 1, d.chance(0.3), d.chance(0.15), d.chance(0.1)
@@ -131,7 +134,9 @@ func (d dice) cell(w *results.Workload, policy string, size int64, rate, noise f
 		rates[rep] = rate * (1 - noise*d.Float64()*[...]float64{0.1, 2}[d.IntN(2)]*float64(min(1, d.reps-1)))
 	}
 	cell, heavy := Cell(policy, size, rates...), 1-2*noise*d.Float64()
-	cell.Randomised = policy == "random"
+	if cell.Randomised = policy == "random"; policy == Server {
+		cell.Peak = int64(float64(min(size, w.Profile.Footprint)) * (1 + 5*noise))
+	}
 	for i := 0; i < len(cell.Runs) && policy != "bound"; i++ {
 		run := &cell.Runs[i]
 		run.HitBytes = int64(heavy * float64(run.HitBytes))
