@@ -118,6 +118,7 @@ func (b *Batch) growLike(full *Batch) {
 	b.Text = TextKeys{slices.Grow(b.Text.text, len(full.Text.text)), slices.Grow(b.Text.ends, len(full.Text.ends))}
 	b.Sizes, b.Times, b.Ops = slices.Grow(b.Sizes, len(full.Sizes)), slices.Grow(b.Times, len(full.Times)), slices.Grow(b.Ops, len(full.Ops))
 	b.TTLs, b.Fetches = slices.Grow(b.TTLs, len(full.TTLs)), slices.Grow(b.Fetches, len(full.Fetches))
+	b.Statuses = slices.Grow(b.Statuses, len(full.Statuses))
 }
 
 // intern and pack are the two stages behind the caller. A batch carries the first error on.

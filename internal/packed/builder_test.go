@@ -23,7 +23,7 @@ func drawKeyed(random *rand.Rand) []keyed {
 	spread := 1 << random.IntN(16) // Keys fall on both sides of directKeys.
 	rows := make([]keyed, random.IntN(3*batchLen))
 	for i := range rows {
-		rows[i] = keyed{strconv.Itoa(random.IntN(keys) * spread), Request{size(), time() - 1e18, ttl(), ttl() - 1, Op(random.IntN(4))}}
+		rows[i] = keyed{strconv.Itoa(random.IntN(keys) * spread), Request{size(), time() - 1e18, ttl(), ttl() - 1, Op(random.IntN(4)), Served(random.IntN(7))}}
 	}
 	// Most real traces have long stretches of gets at the sizes that came before.
 	for i := range rows[:len(rows)*random.IntN(4)/3] {

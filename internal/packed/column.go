@@ -35,6 +35,9 @@ func (b *Block) encode(data []byte, stored Columns) []byte {
 	if stored.Has(Fetches) {
 		data = appendTimes(data, b.Fetches)
 	}
+	if stored.Has(Statuses) {
+		data = appendCounts(data, b.Statuses)
+	}
 	return data
 }
 
@@ -134,6 +137,7 @@ func (b *Block) decode(data []byte, stored, want Columns) (reach int, err error)
 	b.Ops = readColumn(&r, b.Ops, Ops)
 	b.TTLs = readColumn(&r, b.TTLs, TTLs)
 	b.Fetches = readColumn(&r, b.Fetches, Fetches)
+	b.Statuses = readColumn(&r, b.Statuses, Statuses)
 	if r.damaged || len(r.data) != 0 {
 		return 0, errDamagedBlock
 	}

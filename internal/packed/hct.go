@@ -16,7 +16,7 @@ import (
 const (
 	// HCTMagic starts every .hct file. As in PNG, a transfer in text mode spoils it.
 	HCTMagic   = "\x89HCT\r\n\x1a\n"
-	hctVersion = 1
+	hctVersion = 2 // the latest
 
 	sectionHead = 5
 	sectionTail = 8
@@ -43,15 +43,20 @@ type hctHeader struct {
 
 // WriteHCT writes the trace's keys and requests as an .hct file.
 func (t *Trace) WriteHCT(ctx context.Context, w io.Writer) error {
-	if _, err := w.Write(binary.LittleEndian.AppendUint32([]byte(HCTMagic), hctVersion)); err != nil {
+	// A file gets the oldest version that can hold it, so that older programs open it too.
+	version, columns := uint32(hctVersion), t.savedColumns()
+	if !columns.Has(Statuses) {
+		version = 1
+	}
+	if _, err := w.Write(binary.LittleEndian.AppendUint32([]byte(HCTMagic), version)); err != nil {
 		return err
 	}
 	numbers, numbered := t.Keys.(NumberKeys)
-	header, err := binary.Append(nil, binary.LittleEndian, hctHeader{t.stored, numbered, uint64(t.Keys.Len()), uint64(t.Summary.Rows)})
+	header, err := binary.Append(nil, binary.LittleEndian, hctHeader{columns, numbered, uint64(t.Keys.Len()), uint64(t.Summary.Rows)})
 	if err != nil {
 		return err
 	}
-	out := &sectionWriter{ctx: ctx, w: w, sum: hctVersion}
+	out := &sectionWriter{ctx: ctx, w: w, sum: uint64(version)}
 	out.write(headerSection, header)
 	if numbered {
 		out.writeNumbers(numbers)
@@ -61,11 +66,27 @@ func (t *Trace) WriteHCT(ctx context.Context, w io.Writer) error {
 	var buffer []byte
 	for i := 0; i < t.blocks.len() && out.err == nil; i++ {
 		var data []byte
-		data, out.err = t.blocks.read(i, &buffer)
+		data, out.err = t.savedBlock(i, &buffer)
 		out.write(blockSection, data)
 	}
 	out.write(endSection, nil)
 	return out.err
+}
+
+// savedColumns leaves out statuses that were declared and are all unknown.
+func (t *Trace) savedColumns() Columns { return t.stored &^ (Statuses &^ t.Columns) }
+
+// savedBlock returns an encoded block with the savedColumns.
+func (t *Trace) savedBlock(i int, buffer *[]byte) ([]byte, error) {
+	data, err := t.blocks.read(i, buffer)
+	if err != nil || t.savedColumns() == t.stored {
+		return data, err
+	}
+	var b Block
+	if _, err := b.decode(data, t.stored, t.stored); err != nil {
+		return nil, err
+	}
+	return b.encode(nil, t.savedColumns()), nil
 }
 
 // A sectionWriter does nothing after its first error.

@@ -15,7 +15,7 @@ import (
 // (0 is no limit) are spooled, unless path names a plain file with the same
 // bytes as r: then they are read from it at each scan.
 func ReadHCT(ctx context.Context, r io.Reader, memory int64, path string) (*Trace, error) {
-	in := &sectionReader{ctx: ctx, r: r, sum: hctVersion}
+	in := &sectionReader{ctx: ctx, r: r}
 	header, err := in.readHeader()
 	if err != nil {
 		return nil, err
@@ -106,7 +106,8 @@ func (s *sectionReader) readHeader() (header hctHeader, err error) {
 	if err := s.fill(len(HCTMagic) + 4); err != nil {
 		return header, err
 	}
-	switch version := binary.LittleEndian.Uint32(s.section[len(HCTMagic):]); {
+	version := binary.LittleEndian.Uint32(s.section[len(HCTMagic):])
+	switch s.sum = uint64(version); {
 	case string(s.section[:len(HCTMagic)]) != HCTMagic:
 		return header, errors.New("the file does not start as an .hct file does; if it is one, copy it again, as binary and not as text")
 	case version > hctVersion:
@@ -119,7 +120,7 @@ func (s *sectionReader) readHeader() (header hctHeader, err error) {
 		return header, err
 	}
 	used, err := binary.Decode(payload, binary.LittleEndian, &header)
-	if err != nil || used != len(payload) || !AllColumns.Has(header.Columns) || header.Keys > MaxObjects {
+	if err != nil || used != len(payload) || !AllColumns.Has(header.Columns) || version == 1 && header.Columns.Has(Statuses) || header.Keys > MaxObjects {
 		return header, s.damaged("the header is malformed")
 	}
 	return header, nil

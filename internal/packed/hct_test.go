@@ -81,6 +81,32 @@ func TestHCTVersion1StillOpens(t *testing.T) {
 	}
 }
 
+func TestHCTVersion2IsOnlyForCacheStatuses(t *testing.T) {
+	if data := hctBytes(t, hctSample(t, 12, true)); data[len(HCTMagic)] != 1 {
+		t.Errorf("a trace without statuses has version %d", data[len(HCTMagic)])
+	}
+	builder := NewBuilder(Sizes|Statuses, 0)
+	for served := range ServedBypass + 1 {
+		builder.Add([]byte("key"), Request{Size: 10, Served: served})
+	}
+	want, err := builder.Finish()
+	if err != nil {
+		t.Fatal(err)
+	}
+	kept, err := os.ReadFile(filepath.Join("testdata", "v2-statuses.hct"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !bytes.Equal(hctBytes(t, want), kept) || kept[len(HCTMagic)] != 2 {
+		t.Error("the file is not that of version 2")
+	}
+	got, err := ReadHCT(t.Context(), bytes.NewReader(kept), 0, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	checkSameTrace(t, got, want)
+}
+
 func TestHCTKeysSpanSections(t *testing.T) {
 	for _, numbers := range []bool{false, true} {
 		builder := NewBuilder(0, 0)
@@ -121,7 +147,7 @@ func TestHCTNoticesEveryCutAndFlip(t *testing.T) {
 // sealHCT gives each whole section the right checksum, so that the checks behind it are reached.
 func sealHCT(data []byte) []byte {
 	data = slices.Clone(data)
-	sum := uint64(hctVersion)
+	sum := uint64(append(data, make([]byte, 9)...)[len(HCTMagic)])
 	for rest := data[min(len(data), len(HCTMagic)+4):]; len(rest) >= sectionHead; {
 		end := sectionHead + int64(binary.LittleEndian.Uint32(rest[1:]))
 		if end+sectionTail > int64(len(rest)) {
@@ -141,7 +167,7 @@ func TestHCTSaysWhatIsWrong(t *testing.T) {
 	}
 	const keys, rows, firstID = 19, 27, 106
 	for want, data := range map[string][]byte{
-		"has version 2, and this hitcurve reads up to version 1": with(8, 2),
+		"has version 3, and this hitcurve reads up to version 2": with(8, 3),
 		"as binary and not as text":                              bytes.Replace(good, []byte("\r\n"), []byte("\n"), 1),
 		"damaged at byte 12: a section does not match":           with(keys, 9),
 		"damaged at byte 12: no section of kind H":               with(13, 255, 255, 255, 255),

@@ -3,6 +3,7 @@ package packed
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
@@ -52,6 +53,14 @@ func (s *summariser) add(b *Block, ids int) error {
 	}
 	if err := s.addTimes(b); err != nil {
 		return err
+	}
+	if len(b.Statuses) > 0 {
+		switch highest := slices.Max(b.Statuses); {
+		case highest > ServedBypass:
+			return fmt.Errorf("a request has the unknown cache status %d", highest)
+		case highest != ServedUnknown:
+			s.used |= Statuses
+		}
 	}
 	if s.used.Has(TTLs) {
 		s.markTimed(b, ids)

@@ -52,7 +52,8 @@ const (
 	Ops
 	TTLs
 	Fetches
-	AllColumns = Sizes | Times | Ops | TTLs | Fetches
+	Statuses   // from version 2
+	AllColumns = Sizes | Times | Ops | TTLs | Fetches | Statuses
 )
 
 // Has reports whether the set holds all of the given columns.
@@ -60,21 +61,23 @@ func (c Columns) Has(columns Columns) bool { return c&columns == columns }
 
 // A Request is one row of a trace, without its key. Times are in nanoseconds.
 type Request struct {
-	Size  int64
-	Time  int64 // since the Unix epoch, or any other start
-	TTL   int64 // 0 for none
-	Fetch int64 // or NoFetch
-	Op    Op
+	Size   int64
+	Time   int64 // since the Unix epoch, or any other start
+	TTL    int64 // 0 for none
+	Fetch  int64 // or NoFetch
+	Op     Op
+	Served Served
 }
 
 // A Block is a run of requests, a slice for each column. An absent column is empty.
 type Block struct {
-	IDs     []uint32
-	Sizes   []int64
-	Times   []int64
-	Ops     []Op
-	TTLs    []int64
-	Fetches []int64
+	IDs      []uint32
+	Sizes    []int64
+	Times    []int64
+	Ops      []Op
+	TTLs     []int64
+	Fetches  []int64
+	Statuses []Served
 }
 
 // Request returns row i, with the defaults for absent columns.
@@ -95,6 +98,9 @@ func (b *Block) Request(i int) Request {
 	if len(b.Fetches) > 0 {
 		r.Fetch = b.Fetches[i]
 	}
+	if len(b.Statuses) > 0 {
+		r.Served = b.Statuses[i]
+	}
 	return r
 }
 
@@ -106,6 +112,8 @@ type Info struct {
 	Notes       []string // how it was read: columns, encoding, assumptions
 	Skipped     []Skip
 	Warnings    []string // each names its remedy
+	// SizesHoldKeys says that each size is that of a key and its value.
+	SizesHoldKeys bool
 	// WarmupRows are those at the start that came from a separate trace, and count nowhere.
 	WarmupRows, WarmupGets int64
 }
@@ -154,13 +162,13 @@ func HashKey(key []byte) uint64 { return xxh3.Hash(key) }
 // Digest identifies the keys and requests, whatever file they were read from.
 func (t *Trace) Digest() (string, error) {
 	digest := xxh3.New()
-	buffer := []byte{byte(t.stored)}
+	buffer := []byte{byte(t.savedColumns())}
 	for _, hash := range t.KeyHashes() {
 		buffer = binary.LittleEndian.AppendUint64(buffer, hash)
 	}
 	_, _ = digest.Write(buffer) // A hash never fails.
 	for i := range t.blocks.len() {
-		data, err := t.blocks.read(i, &buffer)
+		data, err := t.savedBlock(i, &buffer)
 		if err != nil {
 			return "", err
 		}

@@ -92,11 +92,14 @@ func (b *Block) appendColumns(r Request, columns Columns) {
 	if columns.Has(Fetches) {
 		b.Fetches = append(b.Fetches, r.Fetch)
 	}
+	if columns.Has(Statuses) {
+		b.Statuses = append(b.Statuses, r.Served)
+	}
 }
 
 // Clear empties the block, keeping its storage.
 func (b *Block) Clear() {
-	*b = Block{b.IDs[:0], b.Sizes[:0], b.Times[:0], b.Ops[:0], b.TTLs[:0], b.Fetches[:0]}
+	*b = Block{b.IDs[:0], b.Sizes[:0], b.Times[:0], b.Ops[:0], b.TTLs[:0], b.Fetches[:0], b.Statuses[:0]}
 }
 
 func (b *Block) extend(more *Block) {
@@ -106,6 +109,7 @@ func (b *Block) extend(more *Block) {
 	b.Ops = append(b.Ops, more.Ops...)
 	b.TTLs = append(b.TTLs, more.TTLs...)
 	b.Fetches = append(b.Fetches, more.Fetches...)
+	b.Statuses = append(b.Statuses, more.Statuses...)
 }
 
 func (b *Block) slice(start, end int, columns Columns) Block {
@@ -124,6 +128,9 @@ func (b *Block) slice(start, end int, columns Columns) Block {
 	}
 	if columns.Has(Fetches) {
 		part.Fetches = b.Fetches[start:end]
+	}
+	if columns.Has(Statuses) {
+		part.Statuses = b.Statuses[start:end]
 	}
 	return part
 }

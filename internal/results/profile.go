@@ -15,6 +15,8 @@ type Profile struct {
 	Objects     int64   `json:"objects"`
 	Footprint   int64   `json:"footprint"`
 	SpanSeconds float64 `json:"span_seconds,omitempty"`
+	// Observed leaves out the warm-up, as a run does. It is nil if the trace has no cache statuses.
+	Observed *Observed `json:"observed,omitempty"`
 	// Shape takes a pass over the trace, so it is nil when no report is wanted.
 	Shape *Shape `json:"shape,omitempty"`
 }
@@ -54,3 +56,14 @@ type TopKey struct {
 	Requests int64  `json:"requests"`
 	Size     int64  `json:"size"`
 }
+
+// Observed counts what the real cache did, over the gets for which its log says.
+type Observed struct {
+	Requests int64 `json:"requests"`
+	Hits     int64 `json:"hits"`
+	Bytes    int64 `json:"bytes"`
+	HitBytes int64 `json:"hit_bytes"`
+}
+
+// HitRate returns hits over requests.
+func (o *Observed) HitRate() float64 { return ratio(o.Hits, o.Requests) }

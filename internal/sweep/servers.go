@@ -14,6 +14,11 @@ func isServer(spec policy.Spec) bool {
 	return is
 }
 
+func addsKeys(spec policy.Spec) bool {
+	settings, is := engine.ServerOf(spec)
+	return is && settings.Name != "varnish" && !settings.OwnKeyLength
+}
+
 // sizeRange returns the least capacity above 0 that all the policies take, and
 // one that has room for every object in each. Only servers make these differ from
 // 1 and the footprint.

@@ -57,6 +57,10 @@ func (s *source) describe(ctx context.Context) error {
 		if err == nil {
 			s.profile, err = tracestats.Of(t, s.sweep.opts.Describe || s.triesFilters())
 		}
+		if err == nil {
+			warmRows, _, _ := s.Warmup.Extent(t) // Loading has checked it.
+			s.profile.Observed, err = tracestats.Observe(t, warmRows)
+		}
 		if s.describeErr = err; err != nil {
 			return
 		}
@@ -134,6 +138,9 @@ func (s *source) note(t *packed.Trace, rep int) (err error) {
 		warnings = append(warnings[:len(warnings):len(warnings)], fmt.Sprintf(
 			"%s: time steps backwards at %s, each held at the latest time seen; sort the trace by time if that order is the true one",
 			s.nameOf(t), units.Counted(steps, "request")))
+	}
+	if t.Info.SizesHoldKeys && slices.ContainsFunc(s.Policies, addsKeys) {
+		warnings = append(slices.Clip(warnings), s.nameOf(t)+": the sizes include the keys, which a server's model adds again; give it key-length=0")
 	}
 	s.lock.Lock()
 	defer s.lock.Unlock()

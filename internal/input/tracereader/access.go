@@ -16,7 +16,7 @@ type response struct {
 	status int64
 	// aborted says that it was cut short.
 	aborted bool
-	cache   vocabulary.CacheResult
+	cache   packed.Served
 }
 
 // access judges a line of an access log. One that records no methods has only
@@ -60,6 +60,7 @@ func (j *judge) access(fields [][]byte, r *packed.Request, b *batch) (err error)
 	if j.Has(vocabulary.Aborted) || j.Has(vocabulary.Cache) {
 		j.readSigns(fields, &answer)
 	}
+	r.Served = answer.cache
 	if j.cutsQueries && url[len(url)-1] == '?' && answer.status == 200 {
 		b.warnOfLine(`Squid cut the query from %s, so different objects may share a key; log with "strip_query_terms off"`, url)
 	}
@@ -102,7 +103,7 @@ var statusReasons = func() (reasons [600]string) {
 // whole object, so no other shows its size or the time that it takes to fetch.
 func (j *judge) ruleFor(a response, r *packed.Request) sizeRule {
 	whole := a.status == 200 && !a.aborted
-	if j.isLog && (!whole || a.cache == vocabulary.CacheHit) {
+	if j.isLog && (!whole || a.cache.IsHit()) {
 		r.Fetch = packed.NoFetch
 	}
 	switch {

@@ -149,6 +149,9 @@ func (b *batch) addColumns(r *packed.Request) {
 	if b.columns.Has(packed.Fetches) {
 		b.Fetches = append(b.Fetches, r.Fetch)
 	}
+	if b.columns.Has(packed.Statuses) {
+		b.Statuses = append(b.Statuses, r.Served)
+	}
 }
 
 // appendKey adds a request's key to dst.

@@ -62,6 +62,7 @@ func nameTrailing(sample *vocabulary.Sample, l *vocabulary.Layout, out *sink) {
 			out.note("fetch time: %s, in seconds", name)
 		case !l.Has(vocabulary.Cache) && vocabulary.HoldsCacheStatuses(values) && !slices.ContainsFunc(values, fieldvalue.IsNumber):
 			l.Columns[vocabulary.Cache] = vocabulary.Column{At: at, Name: name}
+			out.note("cache status: field %s", name)
 		}
 	}
 	isTwoNumbers := func(row []string) bool {

@@ -111,6 +111,7 @@ func (s *sink) addRows(b *batch, from, to int, afterLine int64) {
 	block.Ops = appendColumn(block.Ops, has.Has(packed.Ops), b.Ops, from, to, packed.Get)
 	block.TTLs = appendColumn(block.TTLs, has.Has(packed.TTLs), b.TTLs, from, to, 0)
 	block.Fetches = appendColumn(block.Fetches, has.Has(packed.Fetches), b.Fetches, from, to, packed.NoFetch)
+	block.Statuses = appendColumn(block.Statuses, has.Has(packed.Statuses), b.Statuses, from, to, packed.ServedUnknown)
 	s.gets += int64(to - from)
 	for _, op := range b.Ops[min(from, len(b.Ops)):min(to, len(b.Ops))] {
 		if !op.IsGet() {
@@ -121,7 +122,7 @@ func (s *sink) addRows(b *batch, from, to int, afterLine int64) {
 }
 
 // appendColumn adds a column's values if the trace has that column, and a default for each if this file does not.
-func appendColumn[T int64 | packed.Op](dst []T, wanted bool, column []T, from, to int, missing T) []T {
+func appendColumn[T int64 | packed.Op | packed.Served](dst []T, wanted bool, column []T, from, to int, missing T) []T {
 	switch {
 	case !wanted:
 	case len(column) > 0:
@@ -227,5 +228,8 @@ func (b *batch) move(from, to int) {
 	}
 	if len(b.Ops) > 0 {
 		b.Ops[to] = b.Ops[from]
+	}
+	if len(b.Statuses) > 0 {
+		b.Statuses[to] = b.Statuses[from]
 	}
 }

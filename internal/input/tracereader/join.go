@@ -271,6 +271,7 @@ func (j *joiner) info(order string) packed.Info {
 		for _, note := range from.Notes {
 			info.Notes = appendNew(info.Notes, note)
 		}
+		info.SizesHoldKeys = info.SizesHoldKeys || from.SizesHoldKeys
 		info.Warnings = append(info.Warnings, from.Warnings...)
 		j.skipped = append(j.skipped, from.Skipped...)
 	}

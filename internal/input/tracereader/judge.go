@@ -79,6 +79,9 @@ func (j *judge) row(fields [][]byte, b *batch) (err error) {
 		b.skip("marker")
 		return nil
 	}
+	if text := j.field(fields, vocabulary.Cache); len(text) > 0 {
+		r.Served = j.cacheStatus(text).Result
+	}
 	b.sizeSum += max(r.Size, 0)
 	if j.Has(vocabulary.Count) {
 		return j.repeat(fields, &r, b)

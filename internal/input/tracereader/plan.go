@@ -74,6 +74,7 @@ func (s *sink) newPlan(sample *vocabulary.Sample, l vocabulary.Layout, delimiter
 	}
 	for r, column := range map[vocabulary.Role]packed.Columns{
 		vocabulary.Size: packed.Sizes, vocabulary.Time: packed.Times, vocabulary.Op: packed.Ops, vocabulary.TTL: packed.TTLs, vocabulary.Fetch: packed.Fetches, vocabulary.KeySize: packed.Ops,
+		vocabulary.Cache: packed.Statuses,
 	} {
 		if p.Has(r) {
 			p.columns |= column
@@ -172,6 +173,7 @@ func (p *plan) describe(s *sink) {
 		s.note("sizes are in sectors of 512 bytes")
 	}
 	if p.stored {
+		s.info.SizesHoldKeys = true
 		s.note("an object's size is that of its key and its value; a get of size 0 takes the key's known size, and with none is a miss that inserts nothing")
 	}
 	if p.maxAges {

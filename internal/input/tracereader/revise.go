@@ -54,7 +54,7 @@ func (l *loader) revise(t *packed.Trace, objects *catalog.Catalog) (*packed.Trac
 			return nil, err
 		}
 	}
-	if err := cmp.Or(r.planSizes(), r.planRefills()); err != nil {
+	if err := cmp.Or(r.planFirstMisses(), r.planSizes(), r.planRefills()); err != nil {
 		return nil, err
 	}
 	if objects != nil {

@@ -114,7 +114,7 @@ func (r *w3cReader) plan() *grammar {
 	}
 	if r.first == nil {
 		r.first = p
-		r.out.begin(p.columns | packed.Fetches)
+		r.out.begin(p.columns | packed.Fetches | packed.Statuses)
 	}
 	r.compareWithFirst(p)
 	if p.columns = r.out.columns; !p.columns.Has(packed.Sizes) {

@@ -90,6 +90,9 @@ func appendFields(text []byte, r packed.Request, columns packed.Columns) []byte 
 			text = appendDecimal(text, r.Fetch, 1e6)
 		}
 	}
+	if columns.Has(packed.Statuses) {
+		text = append(append(text, ','), r.Served.String()...)
+	}
 	return append(text, '\n')
 }
 

@@ -67,6 +67,7 @@ func (f narrowFormat) narrow(ctx context.Context, t *packed.Trace) (numbers []ui
 	warnIf(misses > 0, fmt.Sprintf("cannot mark gets that found nothing: wrote %s of them as plain gets, which can hit; %s", units.Count(misses), keepAll))
 	warnIf(t.Columns.Has(packed.TTLs), "holds no TTLs, so nothing will expire; "+keepAll)
 	warnIf(t.Columns.Has(packed.Fetches), "holds no fetch times; "+keepAll)
+	warnIf(t.Columns.Has(packed.Statuses), "holds no cache statuses; "+keepAll)
 	warnIf(fractional > 0, fmt.Sprintf("holds whole seconds: rounded down %s; %s", units.Counted(fractional, "time"), keepAll))
 	warnIf(empty > 0, fmt.Sprintf("now holds %s of size 0, which libCacheSim skips; expect it to count fewer requests", units.Counted(empty, "get")))
 	return numbers, warnings, nil

@@ -117,11 +117,12 @@ func TestWholeFormatsRoundTrip(t *testing.T) {
 			start, step := pick[int64](random, 0, -5e9, 45_000e9, 17e17), pick[int64](random, 1, 1e3, 1e6, 1e9)
 			request := func() packed.Request {
 				return packed.Request{
-					Size:  pick(random, 0, 1, 200, 5<<30, random.Int64N(1<<40)),
-					Time:  start + step*random.Int64N(10_000),
-					TTL:   pick(random, 0, 1, 1500e6, 86_400e9, random.Int64N(1e18)),
-					Fetch: pick(random, packed.NoFetch, 0, 1, 1_234_000, random.Int64N(1e12)),
-					Op:    pick(random, packed.Get, packed.Get, packed.Set, packed.Delete, packed.Miss),
+					Size:   pick(random, 0, 1, 200, 5<<30, random.Int64N(1<<40)),
+					Time:   start + step*random.Int64N(10_000),
+					TTL:    pick(random, 0, 1, 1500e6, 86_400e9, random.Int64N(1e18)),
+					Fetch:  pick(random, packed.NoFetch, 0, 1, 1_234_000, random.Int64N(1e12)),
+					Op:     pick(random, packed.Get, packed.Get, packed.Set, packed.Delete, packed.Miss),
+					Served: packed.Served(random.IntN(int(packed.ServedBypass) + 1)),
 				}
 			}
 			columns := packed.Columns(random.IntN(int(packed.AllColumns) + 1))

@@ -50,28 +50,30 @@ func StatusDigits(status []byte) []byte {
 	return bytes.TrimSuffix(status[bytes.LastIndexByte(status, '/')+1:], []byte(".0"))
 }
 
-// A CacheResult is what the real cache did with a request.
-type CacheResult uint8
-
-// The results.
-const (
-	CacheUnknown CacheResult = iota
-	// CacheHit says that the body came from the cache, though perhaps stale or after a revalidation.
-	CacheHit
-	CacheMiss
-)
-
 // A CacheStatus is what a field of the Cache role says.
 type CacheStatus struct {
-	Result CacheResult
+	Result packed.Served
 	// Aborted says that the response was cut short.
 	Aborted bool
 }
 
-var (
-	hitWords  = strings.Fields("STALE UPDATING REVALIDATED TCP_REFRESH_UNMODIFIED TCP_REFRESH_FAIL_OLD TCP_REFRESH_IGNORED 1 TRUE")
-	missWords = strings.Fields("EXPIRED BYPASS DYNAMIC PIPE TCP_REFRESH_MODIFIED CONFIG_NOCACHE PRIVATE_NOSTORE UNCACHEABLE 0 FALSE")
-)
+// servedWords holds the words that say more than a last "hit" or "miss" does, or that have neither.
+var servedWords = func() map[string]packed.Served {
+	all := map[string]packed.Served{}
+	for served, words := range map[packed.Served]string{
+		packed.ServedHit:         "1 TRUE",
+		packed.ServedStale:       "STALE UPDATING HIT-STALE TCP_STALE_HIT TCP_REFRESH_FAIL_OLD TCP_REF_FAIL_HIT",
+		packed.ServedRevalidated: "REVALIDATED REFRESHHIT TCP_REFRESH_HIT TCP_REFRESH_UNMODIFIED TCP_REFRESH_IGNORED",
+		packed.ServedMiss:        "0 FALSE",
+		packed.ServedExpired:     "EXPIRED TCP_REFRESH_MISS TCP_REFRESH_MODIFIED",
+		packed.ServedBypass:      "DYNAMIC PIPE CONFIG_NOCACHE PRIVATE_NOSTORE UNCACHEABLE",
+	} {
+		for word := range strings.FieldsSeq(words) {
+			all[word] = served
+		}
+	}
+	return all
+}()
 
 // CacheStatusOf reads the words of nginx, Varnish, Squid and the CDNs.
 func CacheStatusOf(text string) (status CacheStatus) {
@@ -86,10 +88,14 @@ func CacheStatusOf(text string) (status CacheStatus) {
 	switch {
 	case text == "ERROR": // CloudFront's, which with status 200 is a client that went away.
 		status.Aborted = true
-	case strings.HasSuffix(text, "MISS") || strings.HasSuffix(text, "PASS") || strings.HasPrefix(text, "MISS-") || slices.Contains(missWords, text):
-		status.Result = CacheMiss
-	case strings.HasSuffix(text, "HIT") || strings.HasPrefix(text, "HIT-") || slices.Contains(hitWords, text):
-		status.Result = CacheHit
+	case servedWords[text] != packed.ServedUnknown:
+		status.Result = servedWords[text]
+	case strings.HasSuffix(text, "PASS"):
+		status.Result = packed.ServedBypass
+	case strings.HasSuffix(text, "MISS") || strings.HasPrefix(text, "MISS-"):
+		status.Result = packed.ServedMiss
+	case strings.HasSuffix(text, "HIT") || strings.HasPrefix(text, "HIT-"):
+		status.Result = packed.ServedHit
 	}
 	return status
 }
@@ -97,7 +103,7 @@ func CacheStatusOf(text string) (status CacheStatus) {
 // HoldsCacheStatuses reports whether most of the values that are logged say what a cache did.
 func HoldsCacheStatuses(values []string) bool {
 	logged := slices.DeleteFunc(slices.Clone(values), func(text string) bool { return !fieldvalue.IsLogged([]byte(text)) })
-	return table.Most(logged, func(text string) bool { return CacheStatusOf(text).Result != CacheUnknown })
+	return table.Most(logged, func(text string) bool { return CacheStatusOf(text).Result != packed.ServedUnknown })
 }
 
 // SignOf returns the test of whether a field of the Aborted, Subrequest or

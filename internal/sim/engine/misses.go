@@ -19,14 +19,15 @@ func Misses(ctx context.Context, in *Input, config Config, memory int64) (*packe
 		return nil, err
 	}
 	t := in.trace
-	writer := packed.NewWriter(t.Columns, memory)
+	columns := t.Columns &^ packed.Statuses // Those were of the first tier.
+	writer := packed.NewWriter(columns, memory)
 	r := &Runner{in: in, config: config}
 	var missed packed.Block
 	_, err := r.replay(ctx, packed.AllColumns, func(from, to int) error {
 		missed.Clear()
 		for i := from; i < to; i++ {
 			if request := r.scanner.Request(i); r.outcomes[i] == tally.Miss || !request.Op.IsGet() {
-				missed.Append(r.scanner.IDs[i], request, t.Columns)
+				missed.Append(r.scanner.IDs[i], request, columns)
 			}
 		}
 		return writer.Write(&missed, t.Keys.Len())

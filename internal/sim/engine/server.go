@@ -3,6 +3,7 @@ package engine
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/results"
@@ -57,6 +58,7 @@ type serverState struct {
 	// The last model is kept for its storage.
 	kept     servers.Model
 	keptSpec string
+	settings serverspec.Settings
 	peak     int64
 }
 
@@ -77,11 +79,17 @@ func (r *Runner) startServer() bool {
 		if s.kept, s.keptSpec = nil, ""; !isServer {
 			return false
 		}
-		s.kept, s.keptSpec, r.policies = servers.New(settings), config.Policy.String(), nil
+		s.kept, s.keptSpec, s.settings, r.policies = servers.New(settings), config.Policy.String(), settings, nil
+	}
+	var lengths []uint32
+	if s.settings.OwnKeyLength {
+		lengths = slices.Repeat([]uint32{uint32(s.settings.KeyLength)}, r.in.IDs())
+	} else {
+		lengths = r.in.keyLengths()
 	}
 	s.model = s.kept
 	s.model.Reset(servers.Setup{
-		Capacity: config.Capacity, KeyLengths: r.in.keyLengths(),
+		Capacity: config.Capacity, KeyLengths: lengths,
 		Start: r.in.trace.Summary.FirstTime, Seed: PolicySeed(config.Seed, config.Rep),
 	})
 	return true

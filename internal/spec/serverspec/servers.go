@@ -16,6 +16,12 @@ const (
 	longest        = 10 * 365 * 24 * time.Hour
 )
 
+var keyLength = Param{"key-length", "auto", "bytes in each key; auto takes them from the trace, and 0 is for sizes that include them",
+	orWord("auto", func(s *Settings, text string) (string, error) {
+		s.OwnKeyLength = true
+		return size(func(s *Settings) *int64 { return &s.KeyLength }, 0, 1<<20)(s, text)
+	})}
+
 // Nginx holds the settings of one proxy_cache_path and the locations that use it.
 type Nginx struct {
 	Inactive     time.Duration
@@ -47,6 +53,7 @@ var nginx = Server{
 			count(func(s *Settings) *int64 { return &s.Nginx.ManagerFiles }, 1, math.MaxInt32)},
 		{"manager-sleep", "50ms", "manager_sleep: the length of that pause",
 			duration(func(s *Settings) *time.Duration { return &s.Nginx.ManagerSleep }, time.Millisecond, time.Millisecond, time.Hour)},
+		keyLength,
 	},
 }
 
@@ -136,6 +143,7 @@ func redisParams(version Param) []Param {
 				return baseline(s, text)
 			})},
 		version,
+		keyLength,
 	}
 }
 
@@ -175,6 +183,7 @@ var memcached = Server{
 		{"max-item", "1MiB", "-I: the largest item, with its key and 59 bytes", setMaxItem},
 		{"automove", "1", "-o slab_automove: 1 moves pages to the classes that evict young items, 0 never",
 			oneOf([]string{"0", "1"}, func(s *Settings, mode string) { s.Memcached.Automove = mode == "1" })},
+		keyLength,
 	},
 }
 

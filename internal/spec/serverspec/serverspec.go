@@ -31,11 +31,14 @@ type setter func(s *Settings, text string) (string, error)
 
 // Settings describe one server. Only the part that its name selects is filled in.
 type Settings struct {
-	Name      string
-	Nginx     Nginx
-	Varnish   Varnish
-	Redis     Redis // also of Valkey
-	Memcached Memcached
+	Name string
+	// KeyLength stands for the length of every key, if OwnKeyLength is set.
+	KeyLength    int64
+	OwnKeyLength bool
+	Nginx        Nginx
+	Varnish      Varnish
+	Redis        Redis // also of Valkey
+	Memcached    Memcached
 }
 
 // All lists the servers.

@@ -37,6 +37,11 @@ type Description struct {
 	BestHitRate     float64  `json:"best_hit_rate"`
 	BestByteHitRate *float64 `json:"best_byte_hit_rate"`
 
+	// What the real cache did, over the requests for which the trace says.
+	ObservedRequests *int64   `json:"observed_requests"`
+	ObservedHits     *int64   `json:"observed_hits"`
+	ObservedHitRate  *float64 `json:"observed_hit_rate"`
+
 	ObjectSizes  *Quantiles       `json:"object_sizes"`
 	RequestSizes *Quantiles       `json:"request_sizes"`
 	ZipfAlpha    *float64         `json:"zipf_alpha"`
@@ -64,6 +69,11 @@ func Describe(t *packed.Trace) (*Description, error) {
 		Objects: totals.Objects, Footprint: totals.Footprint, OneHitWonders: shape.OneHitWonders, SizeChanges: totals.Resized,
 		BestHits: shape.BestHits, BestHitBytes: shape.BestHitBytes, BestHitRate: float64(shape.BestHits) / float64(totals.Gets),
 		ZipfAlpha: shape.ZipfAlpha, TopKeys: shape.TopKeys,
+	}
+	if observed, err := Observe(t, 0); err != nil {
+		return nil, err
+	} else if observed != nil {
+		d.ObservedRequests, d.ObservedHits, d.ObservedHitRate = &observed.Requests, &observed.Hits, new(observed.HitRate())
 	}
 	if t.Info.Compression != "" {
 		d.Compression = new(t.Info.Compression)

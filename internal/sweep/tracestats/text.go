@@ -86,6 +86,10 @@ func (d *Description) printTotals(w io.Writer) {
 		printLabelled(w, "size changes", fmt.Sprintf("%s (%s of requests; each is a miss)", units.Count(d.SizeChanges), share(d.SizeChanges, d.Requests)))
 	}
 	printLabelled(w, "best hit rate", best+", with an endless cache")
+	if d.ObservedHits != nil {
+		printLabelled(w, "observed hits", fmt.Sprintf("%s (%s of the %s with a cache status)",
+			units.Count(*d.ObservedHits), share(*d.ObservedHits, *d.ObservedRequests), units.Counted(*d.ObservedRequests, "request")))
+	}
 	alpha := "too few repeated requests to fit"
 	if d.ZipfAlpha != nil {
 		alpha = fmt.Sprintf("%.2f", *d.ZipfAlpha)
