@@ -121,8 +121,31 @@ func (v view) bySize(m analysis.Measure) chart.Chart {
 		}
 		lines.Add(none)
 	}
+	if rate, known := v.observed(m); known {
+		logged := chart.Series{Name: observedLabel, Key: observedLabel, Style: observedStyle}
+		for _, size := range v.Sizes {
+			logged.Add(float64(size), rate, 0)
+		}
+		lines.Add(logged)
+	}
 	title := v.titled(m.String())
 	return finish(title, explanations[m], lines, title, m.Unit())
+}
+
+const observedLabel = "observed in the log"
+
+var observedStyle = chart.Style{Colour: chart.Grey, Dash: chart.DashDotted}
+
+// observed returns the real cache's value of a measure, if its log gives one.
+func (v view) observed(m analysis.Measure) (rate float64, known bool) {
+	switch o := v.Observed(); {
+	case o == nil:
+	case m == analysis.HitRate:
+		return o.HitRate(), true
+	case m == analysis.ByteHitRate && o.Bytes > 0:
+		return float64(o.HitBytes) / float64(o.Bytes), true
+	}
+	return 0, false
 }
 
 // hasNoCacheLine reports whether a measure is anything but zero without a cache.
@@ -154,6 +177,11 @@ func (v view) bars(m analysis.Measure) chart.Chart {
 	}
 	if !rows.Empty() && hasNoCacheLine(m) {
 		add("no cache", noCacheStyle, v.NoCache)
+	}
+	if rate, known := v.observed(m); known {
+		row := chart.Bar(observedLabel, noCacheStyle, 0, rate, 0)
+		row.Figure, row.Detail = m.Format(rate), m.Format(rate)
+		rows.Rows = append(rows.Rows, row)
 	}
 	return chart.Chart{Title: title, Note: sentences(explanations[m], note), Plot: rows}
 }

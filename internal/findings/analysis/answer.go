@@ -45,7 +45,7 @@ func (w *Workload) conclude() (a finding.Answer) {
 	switch {
 	case w.hasCurrent():
 		a.Add(finding.Headline, w.current())
-		a.Add(finding.Card, w.today(), w.bestChange(), w.bestSetting(), w.smallest(), w.doubling())
+		a.Add(finding.Card, w.today(), w.observed(), w.bestChange(), w.bestSetting(), w.smallest(), w.doubling())
 		a.Add(finding.Card, targets...)
 		a.Add(finding.Note, w.ceiling())
 	case len(targets) > 0:
@@ -70,6 +70,9 @@ func (w *Workload) conclude() (a finding.Answer) {
 	}
 	for _, c := range w.noHits() {
 		a.Add(finding.Note, c)
+	}
+	if !w.hasCurrent() {
+		a.Add(finding.Card, w.observed())
 	}
 	a.Add(finding.Card, modelErrorOf([]*Workload{w}))
 	a.Add(finding.Note, caveats([]*Workload{w})...)
@@ -161,7 +164,7 @@ func (w *Workload) addPart(answer *finding.Answer, leftOut bool) {
 		}
 	}
 	answer.AddOn(w.Name, finding.Card, p)
-	answer.AddOn(w.Name, finding.Note, w.targets()...)
+	answer.AddOn(w.Name, finding.Note, append(w.targets(), w.observed())...)
 	for _, c := range w.noHits() {
 		if len(shared(c.sizes(), sizesIn(w.Judged))) > 0 && (c.Declines != "" || slices.Contains(c.policies(), w.Baseline)) {
 			answer.AddOn(w.Name, finding.Note, c)

@@ -64,6 +64,11 @@ func (tr *trial) checkClaim(claim finding.Claim) {
 		tr.want(c.Evictions.Value == 0 && c.Evictions.Capacity >= tr.workload(c.Evictions.Workload).Profile.Footprint, "not everything fits")
 	case barelyFills:
 		tr.want(c.Fetched.Value < 2*float64(c.Fetched.Capacity), "it fills twice")
+	case observed:
+		tr.want(slices.ContainsFunc(tr.set.Workloads, func(w *results.Workload) bool { return w.Profile.Observed == c.Observed }), "no log says so")
+		rate := float64(c.Hits) / float64(c.Requests)
+		tr.allow(units.AsRate, rate)
+		tr.want(strings.Contains(tr.finding.Text, "far apart") == (c.Modelled.Known() && math.Abs(c.Modelled.Value-rate) > 0.03), "it misjudges the gap")
 	case overshoot:
 		for _, p := range c.Peaks {
 			tr.want(p.Bytes > p.Cell.Capacity && p.Bytes == tr.workload(p.Cell.Workload).Cell(p.Cell.Policy, p.Cell.Capacity).Peak, "%s did not", p.Cell.Cache())

@@ -147,8 +147,13 @@ func (w *Workload) ceiling() finding.Claim {
 	if w.Judge == ByteHitRate {
 		m = ByteHitRate
 	}
-	c := ceiling{w.Fact(m, firstAmong(w.Policies, Bound, Belady), w.Focus), w.Fact(m, w.Online[0], w.Focus)}
-	// A model of a server may overshoot its size, and a sample's bound is rough.
+	// A server may overshoot its size, so no ceiling holds for it.
+	policies := kept(w.Online, func(policy string) bool { return !w.Cell(policy, w.Focus).isServer() })
+	if len(policies) == 0 {
+		return nil
+	}
+	c := ceiling{w.Fact(m, firstAmong(w.Policies, Bound, Belady), w.Focus), w.Fact(m, policies[0], w.Focus)}
+	// Nor is one quoted that a server, or a sample's rough figures, pass.
 	passed := slices.ContainsFunc(w.Online, func(policy string) bool { return w.mean(m, policy, w.Focus) > c.Limit.Value })
 	if !c.Limit.Known() || !c.Top.Known() || c.Limit.Policy == Bound && passed || w.fits(w.Focus) && c.Limit.Value == c.Top.Value {
 		return nil

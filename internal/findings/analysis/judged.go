@@ -84,7 +84,7 @@ func (w *Workload) fits(size int64) bool {
 }
 
 // isServer reports whether the cell is of a server's model, whose size includes its overheads.
-func (c *Cell) isServer() bool { return c.Peak > 0 }
+func (c *Cell) isServer() bool { return c != nil && c.Peak > 0 }
 
 // held returns the room that the cache takes, which for a server may be more than its size.
 func (c *Cell) held() int64 { return max(c.Capacity, c.Peak) }

@@ -98,6 +98,9 @@ func (d dice) workload(name string) *results.Workload {
 	if d.chance(0.1) {
 		w.Profile.Requests = 500
 	}
+	if w.Profile.SpanSeconds > 5e4 {
+		w.Profile.Observed = &results.Observed{Requests: w.Profile.Requests, Hits: w.Profile.Requests * 2 / 5}
+	}
 	sizes := d.sizes(w.Profile.Footprint)
 	if d.sampled {
 		w.Sample, w.LeastTrusted = 0.01, sizes[len(sizes)/2]
