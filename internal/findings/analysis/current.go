@@ -192,7 +192,7 @@ func (c smallest) Words() finding.Words {
 		return words
 	}
 	words.Figure = say("%s", c.Any.To.Size())
-	words.Text = say("%s has %s now. That size is %s, and the smallest replayed that does as well.%s", c.Any.To.Cache(), c.Any.stated(), c.Any.less(), c.Any.cost())
+	words.Text = say("%s has %s now. That is %s room, and the smallest size replayed that does as well.%s", c.Any.To.Cache(), c.Any.stated(), c.Any.less(), c.Any.cost())
 	if c.Same != nil {
 		words.Text.Add(finding.Break+"%s itself has %s at %s.%s", c.Same.To.Who(), c.Same.To, c.Same.To.Size(), c.Same.cost())
 	}
