@@ -2,7 +2,6 @@ package analysis
 
 import (
 	"math"
-	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/findings/stats"
 	"github.com/hitcurve/hitcurve/internal/results"
@@ -29,6 +28,9 @@ func newCell(source *results.Cell) *Cell {
 
 // In estimates the measure over the runs of a cell, which may be nil.
 func (m Measure) In(cell *Cell) stats.Estimate {
+	if cell != nil && len(cell.Runs) == 1 { // By far the most common, and asked for very often.
+		return stats.Mean([]float64{m.of(&cell.Runs[0], new(rounder))})
+	}
 	if cell == nil || cell.estimates == nil {
 		return stats.Mean(m.values(cell))
 	}
@@ -55,25 +57,25 @@ func (m Measure) values(cell *Cell) []float64 {
 		for int64(len(values)) < run.Rep {
 			values = append(values, math.NaN())
 		}
-		value := measures[m].of(run)
-		if math.IsInf(value, 0) {
-			value = math.NaN()
-		}
-		if !m.counted() {
-			value = digits.round(value)
-		}
-		values = append(values, value)
+		values = append(values, m.of(run, &digits))
 	}
 	// Only these are compared run by run more than once.
-	if cell.values != nil && (m == HitRate || m == MeanLatency) {
+	if cell.values != nil && (m == HitRate || m == ByteHitRate || m == MeanLatency) {
 		cell.values[m] = values
 	}
 	return values
 }
 
-// counted reports whether a measure comes from counts, which are stored exactly.
-func (m Measure) counted() bool {
-	return slices.Contains([]Measure{HitRate, ByteHitRate, DelayedHitRate, OriginBytes, Evictions, Requests}, m)
+// of returns the measure of a run as a results folder stores it, or NaN.
+func (m Measure) of(run *results.Run, digits *rounder) float64 {
+	switch value := measures[m].of(run); {
+	case math.IsInf(value, 0):
+		return math.NaN()
+	case m == HitRate, m == ByteHitRate, m == DelayedHitRate, m == OriginBytes, m == Evictions, m == Requests: // These come from counts.
+		return value
+	default:
+		return digits.round(value)
+	}
 }
 
 // A rounder keeps the ten digits that a results folder stores of a figure, so

@@ -136,7 +136,10 @@ func (f *Field) reductions(m Measure, from, to string) reductions {
 
 func (all reductions) mean() float64 { return stats.Mean(mapped(all, reduction.value)).Mean }
 
-// quote prints a share that was worked out from the reductions.
+// less prints the mean as a saving, and more as a growth.
+func (all reductions) less() phrase { return all.quote(all.mean()) }
+func (all reductions) more() phrase { return all.quote(-all.mean()) }
+
 func (all reductions) quote(share float64) phrase {
 	var facts []fact
 	for _, s := range slices.Concat(all...) {

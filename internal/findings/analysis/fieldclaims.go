@@ -63,10 +63,7 @@ func (c fewest) Words() finding.Words {
 		text.Add(", but is not clearly ahead of %s", finding.Names(c.Best[1:], 2))
 	}
 	text.Add(".")
-	for _, s := range slices.Concat(c.Top...) {
-		text = text.Citing(s.To)
-	}
-	return finding.Words{Text: text}
+	return finding.Words{Text: text.Citing(mapped(slices.Concat(c.Top...), func(s Shift) fact { return s.To })...)}
 }
 
 // addFindings backs the verdict. Beside a few workloads that each have a card, they are notes.
@@ -134,16 +131,16 @@ func (avoids) Kind() finding.Kind { return "avoided" }
 
 func (c avoids) Words() finding.Words {
 	first, gains := c.Gains[0][0], c.Gains
-	what, mean := avoided(first.To.Figure), gains.quote(gains.mean())
+	what, mean := avoided(first.To.Figure), gains.less()
 	text := say("Averaged over %s, %s avoids %s of %s's %s", counted(len(gains), "workload", "workloads"), first.To.Who(), mean, first.From.Who(), what)
 	if c.Best {
 		text.Add(", the most of any policy")
 	}
-	text.Add(": %s on its worst and %s on its best.", gains.quote(gains[0].value()), gains.quote(gains[len(gains)-1].value()))
+	text.Add(": %s on its worst and %s on its best.", gains[:1].less(), gains[len(gains)-1:].less())
 	if len(c.Costs) > 0 {
 		text.Add(finding.Break+"The cost: %s.", finding.Join(mapped(c.Costs, func(costs reductions) phrase {
 			worse := kept(costs, func(r reduction) bool { return r.value() < -visibleShare })
-			return say("more %s on %d of them, by up to %s", costs[0][0].To.Figure, len(worse), costs.quote(-costs[0].value()))
+			return say("more %s on %d of them, by up to %s", costs[0][0].To.Figure, len(worse), costs[:1].more())
 		}), "; "))
 	}
 	return finding.Words{Topic: Capital(what) + " avoided against " + first.From.Policy, Figure: mean, Text: text}
@@ -173,7 +170,7 @@ type ceilingAcross struct{ Gap reductions }
 func (ceilingAcross) Kind() finding.Kind { return "ceiling-across" }
 
 func (c ceilingAcross) Words() finding.Words {
-	first, mean := c.Gap[0][0], c.Gap.quote(c.Gap.mean())
+	first, mean := c.Gap[0][0], c.Gap.less()
 	return finding.Words{
 		Topic: "Distance from bound", Figure: mean,
 		Text: say("By %s (offline), no policy could avoid more than %s of %s's %s on average.", first.To.Who(), mean, first.From.Who(), avoided(first.To.Figure)),

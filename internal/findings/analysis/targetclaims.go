@@ -183,8 +183,5 @@ func (c targetAcross) Words() finding.Words {
 		return sentence("No online policy reaches %s on any of the %d workloads.", c.Goal, c.Of)
 	}
 	text := say("%s %s %s with the least cache, alone or tied, on %d of the %d workloads.", finding.Names(policies, 3), agree(len(policies), "reaches", "each reach"), c.Goal, most, c.Of)
-	for _, t := range c.Each {
-		text = text.Citing(t.Found...)
-	}
-	return finding.Words{Text: text}
+	return finding.Words{Text: text.Citing(slices.Concat(mapped(c.Each, func(t target) []fact { return t.Found })...)...)}
 }
