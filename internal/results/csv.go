@@ -10,7 +10,7 @@ import (
 
 // bulkRows is the length from which a file is not left to gocsv. Its reflection
 // adds 1 to 2 µs a row. Nobody notices that in a shorter file, but a study of
-// 210,000 short runs would take half as long again, and its report twice as long.
+// 210,000 short runs would take a tenth longer, and reporting it again twice as long.
 const bulkRows = 1 << 14
 
 // A cellChoice picks the cells of a workload that go in one file.
