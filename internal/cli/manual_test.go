@@ -18,7 +18,7 @@ import (
 // walkthroughs are the pages whose commands are run, in order, in a folder that
 // holds what readerFiles makes. Other pages' commands take minutes or need other
 // machines, so only their flags and values are checked.
-var walkthroughs = []string{"README.md", "convert.md", "fetch.md", "policies.md", "report.md", "studies.md"}
+var walkthroughs = []string{"README.md", "convert.md", "fetch.md", "findings.md", "policies.md", "report.md", "studies.md"}
 
 var (
 	shellBlock   = regexp.MustCompile("(?s)```sh\n(.*?)```")
@@ -30,13 +30,16 @@ var (
 	reachesOut = regexp.MustCompile(`^hitcurve proxy|--proxy|--slurm`)
 )
 
-// commandsOf returns the calls of hitcurve in a page's sh blocks, and if asked in its tables.
+// commandsOf returns the calls of hitcurve in a page's sh blocks and indented lines, and if asked in its tables.
 func commandsOf(page string, inTables bool) []string {
 	var lines []string
 	for _, block := range shellBlock.FindAllStringSubmatch(page, -1) {
 		lines = append(lines, strings.Split(strings.ReplaceAll(block[1], "\\\n", ""), "\n")...)
 	}
 	for line := range strings.Lines(page) {
+		if indented, isCode := strings.CutPrefix(line, "    "); isCode {
+			lines = append(lines, strings.TrimSpace(indented))
+		}
 		if inTables && strings.HasPrefix(line, "|") {
 			for _, span := range codeSpan.FindAllStringSubmatch(line, -1) {
 				lines = append(lines, span[1])

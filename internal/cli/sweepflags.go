@@ -33,6 +33,8 @@ type sweepFlags struct {
 const (
 	mostJobs    = 4096
 	leastBudget = 16 << 20
+	// programPages is the memory of the executable itself, which the runtime does not count.
+	programPages = 20 << 20
 )
 
 func addSweepFlags(cmd *cobra.Command) *sweepFlags {
@@ -126,7 +128,7 @@ func limitRuntime(opts sweep.Options) (undo func()) {
 		runtime.GOMAXPROCS(most)
 	}
 	if budget, isGuess := sweep.Budget(opts.Memory); !isGuess {
-		debug.SetMemoryLimit(min(memory, budget/10*9)) // The program's own pages need the rest.
+		debug.SetMemoryLimit(min(memory, max(budget/10*9-programPages, budget/2))) // The collector lags a little.
 	}
 	return func() {
 		runtime.GOMAXPROCS(threads)
