@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 )
 
 const (
@@ -34,7 +35,7 @@ type traceFile struct {
 var (
 	oracleTrace = traceFile{name: "trace.lifelike.oracleGeneral", workload: workload, scale: 1, peerFlags: []string{"oracleGeneral"}}
 	steadyTrace = traceFile{name: "trace.steady.oracleGeneral", workload: steady, scale: 1, peerFlags: oracleTrace.peerFlags}
-	csvTrace    = traceFile{name: "trace.lifelike.csv", workload: workload, scale: 1, peerFlags: []string{"csv", "-t", "obj-id-col=1,obj-size-col=2,has-header=true,obj-id-is-num=false"}}
+	csvTrace    = traceFile{name: "trace.text-keys.csv", workload: strings.TrimSuffix(workload, ":random-keys=true"), scale: 1, peerFlags: []string{"csv", "-t", "obj-id-col=1,obj-size-col=2,has-header=true,obj-id-is-num=false"}}
 	// These two are steady, so that ten times the requests bring no more keys.
 	nativeTrace = traceFile{name: "trace.steady.hct", workload: steady, scale: 1}
 	longTrace   = traceFile{name: "trace.long.hct", workload: steady, scale: 10}

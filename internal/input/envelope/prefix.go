@@ -47,7 +47,8 @@ func prefixes(lines [][]byte) (layers []layer) {
 func afterBlank(text []byte) []byte { return text[min(1, len(text)):] }
 
 func isISOTime(word []byte) bool {
-	return len(word) >= len("2024-03-01T10:00:00") && word[4] == '-' && word[7] == '-' && word[10] == 'T' && word[13] == ':'
+	return len(word) >= len("2024-03-01T10:00:00") && word[4] == '-' && word[7] == '-' && word[10] == 'T' && word[13] == ':' &&
+		bytes.IndexByte(word, '"') < 0
 }
 
 // cutTime is for docker logs -t, kubectl logs --timestamps, and CloudWatch's export to S3.

@@ -7,6 +7,7 @@ package fieldvalue
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 	"strconv"
 	"unicode/utf8"
 )
@@ -25,6 +26,23 @@ func Digits(text []byte) (int64, bool) {
 			return 0, false
 		}
 		n = n*10 + int64(c)
+	}
+	return n, true
+}
+
+// Unsigned is Digits for any number that fits in 64 bits, such as a hash.
+func Unsigned(text []byte) (uint64, bool) {
+	if len(text) <= 8 {
+		n, ok := Digits(text)
+		return uint64(n), ok
+	}
+	var n uint64
+	for count := (len(text)-1)%8 + 1; len(text) > 0; text, count = text[count:], 8 {
+		more, ok := eightDigits(binary.LittleEndian.Uint64(text), count)
+		high, low := bits.Mul64(n, 1e8)
+		if n = low + uint64(more); !ok || high != 0 || n < low {
+			return 0, false
+		}
 	}
 	return n, true
 }

@@ -177,7 +177,9 @@ func (s *slot) accepts(value []byte) bool {
 		}
 		return true
 	case moment:
-		return slices.ContainsFunc(value, isDigit) && bytes.Count(value, []byte(" "))-bytes.Count(value, []byte("  ")) == s.spaces
+		// Only a time that Apache was told how to spell may start with a word.
+		return (len(value) > 0 && isDigit(value[0]) || !strings.HasPrefix(s.name, "time_") && slices.ContainsFunc(value, isDigit)) &&
+			bytes.Count(value, []byte(" "))-bytes.Count(value, []byte("  ")) == s.spaces
 	default:
 		method, url := NextWord(value)
 		return len(url) > 0 || len(method) < 3 || method[0] < 'A' || method[0] > 'Z'

@@ -67,7 +67,7 @@ func (u *Unpacker) Unpack(f *File) ([]Member, error) {
 		if u.entries++; u.entries > MostMembers {
 			return nil, errTooManyMembers
 		}
-		if after = "after " + shown(header.Name); header.Typeflag != tar.TypeReg || isLitter(header.Name) {
+		if after = "after " + shown(header.Name); header.Typeflag != tar.TypeReg && header.Typeflag != tar.TypeGNUSparse || isLitter(header.Name) {
 			continue
 		}
 		if members, err = u.add(members, header.Name, archive); err != nil {

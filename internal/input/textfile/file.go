@@ -110,6 +110,15 @@ func (f *File) start() error {
 	}
 }
 
+// Transform makes the file yield what a filter makes of its text.
+func (f *File) Transform(filter func(text io.Reader) io.Reader) error {
+	original := *f
+	f.rest, f.Plain = filter(original.Text()), nil
+	err := f.start()
+	f.Compression = original.Compression
+	return err
+}
+
 func (f *File) readAhead() {
 	ahead := newAheadReader(f.ctx, f.rest)
 	f.rest, f.closers = ahead, append(f.closers, ahead)

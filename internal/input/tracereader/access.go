@@ -49,7 +49,7 @@ func (j *judge) access(fields [][]byte, r *packed.Request, b *batch) (err error)
 		b.omit("no URL", r.Size)
 		return nil
 	case fieldvalue.IsLogged(sign) && j.subrequest(sign):
-		b.skip("subrequest")
+		b.omit("subrequest", r.Size)
 		return nil
 	case (answer.status != 200 || !answer.isGet) && !answer.counts(r.Size, b):
 		return nil

@@ -119,8 +119,13 @@ func (b *batch) addNumber(key uint64, r *packed.Request) {
 
 // numericKey reads a key that is a number as Go would write it. Keys are text, so 007 is not 7.
 func numericKey(key []byte) (uint64, bool) {
-	n, ok := fieldvalue.Digits(key)
-	return uint64(n), ok && (key[0] != '0' || len(key) == 1)
+	n, ok := fieldvalue.Unsigned(key)
+	return n, ok && (key[0] != '0' || len(key) == 1)
+}
+
+func isNumericKey(key []byte) bool {
+	_, ok := numericKey(key)
+	return ok
 }
 
 // spellNumbers turns the keys into text.

@@ -56,7 +56,7 @@ func (j *judge) deliverBlocks(fields [][]byte, r *packed.Request, b *batch) erro
 // A block's key is the volume, if any, and its number.
 func (b *batch) addBlocks(volume []byte, offset, blockSize int64, r packed.Request) error {
 	if r.Size <= 0 {
-		b.skip("no bytes, so no block")
+		b.omit("no bytes, so no block", 0)
 		return nil
 	}
 	if offset > math.MaxInt64-r.Size {

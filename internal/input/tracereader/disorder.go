@@ -6,6 +6,40 @@ import (
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
+// checkTimes looks for disorder, unless a stray time explains it.
+func (r *revision) checkTimes(l *loader) error {
+	if l.hasStray || !r.columns.Has(packed.Times) {
+		return nil
+	}
+	if !l.watchedTimes {
+		if found, err := r.checkStrays(); found || err != nil {
+			return err
+		}
+	}
+	return r.checkOrder()
+}
+
+// checkStrays is for binary traces, which load too fast to be watched on the way.
+// Past the first block, it looks only if a stray would have shown, and would matter.
+func (r *revision) checkStrays() (found bool, err error) {
+	s := r.draft.Summary
+	looksAtAll := s.BackSteps > s.Rows/4 || s.BackSteps > s.Rows/100 && (r.columns.Has(packed.TTLs) || r.opts.TTL != 0)
+	var watch strayWatch
+	blocks := r.draft.Scan(packed.Times)
+	for blocks.Next() {
+		before := watch.rows
+		if watch.add(blocks.Times, func(i int) int64 { return before + int64(i) + 1 }); !looksAtAll {
+			watch.rows, watch.latest = s.Rows, s.LatestTime
+			break
+		}
+	}
+	warning := watch.warning("record")
+	if warning != "" {
+		r.warn("%s", warning)
+	}
+	return warning != "", blocks.Err()
+}
+
 // checkOrder warns of a trace that is far from the order of its times, as when
 // it was exported newest first or sorted by URL. The small steps back of a
 // server that logs each request as it ends do not count.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -121,6 +122,8 @@ type input struct {
 	export        *export
 	wrapping      envelope.Wrapping
 	envelopeTimes []string
+	// isDocument says that File yields the objects of a JSON document, one a line.
+	isDocument bool
 }
 
 // mostLines reports whether over half of the sample's lines match, # comments aside.
@@ -158,18 +161,39 @@ func (in *input) hasExtension(extensions ...string) bool {
 	return slices.ContainsFunc(parts[1:], func(part string) bool { return slices.Contains(extensions, part) })
 }
 
+// takeSample looks at the first lines of text. A JSON document first becomes lines.
+func (in *input) takeSample() (err error) {
+	in.firstLines, in.sample = in.Sample(table.SampleLines), nil
+	for _, line := range in.firstLines {
+		if line = bytes.TrimSpace(line); len(line) > 0 {
+			in.sample = append(in.sample, line)
+		}
+	}
+	if len(in.sample) == 0 && in.Whole {
+		return errEmpty
+	}
+	start := firstText(in)
+	if in.isDocument || !envelope.IsDocument(start) || harStart.Match(start) || in.opts.Format != "" && !in.opts.namesFormatThatWraps() {
+		return nil
+	}
+	if err := in.Transform(func(text io.Reader) io.Reader { return envelope.Objects(text, start) }); err != nil {
+		return err
+	}
+	in.isDocument = true
+	return in.takeSample()
+}
+
+func (o *Options) namesFormatThatWraps() bool {
+	f, err := formatNamed(o.Format)
+	return err == nil && f.wraps
+}
+
 // chooseFormat returns the format that the options name, or else the first that recognises the input.
 func (in *input) chooseFormat() (*format, error) {
 	notText := in.CheckText()
 	if notText == nil {
-		in.firstLines = in.Sample(table.SampleLines)
-		for _, line := range in.firstLines {
-			if line = bytes.TrimSpace(line); len(line) > 0 {
-				in.sample = append(in.sample, line)
-			}
-		}
-		if len(in.sample) == 0 && in.Whole {
-			return nil, errEmpty
+		if err := in.takeSample(); err != nil {
+			return nil, err
 		}
 	}
 	candidates, named := formats, in.opts.Format != "" || in.opts.LogFormat != ""

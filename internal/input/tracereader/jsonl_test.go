@@ -100,8 +100,11 @@ var jsonlCases = []logCase{
 	{name: "a cut line", text: `{"key":"a"}` + "\n" + `{"key":"b`, err: "stops inside its JSON object"},
 	{name: "two objects in a line", text: `{"key":"a"}{"key":"b"}`, err: "more follows the object"},
 	{name: "nginx without escape=json", text: `{"uri":"/\x22"}`, rows: []string{`/\x22 1`}},
-	{name: "a list", text: `[{"key":"a"},{"key":"b"}]`, err: "jq -c"},
-	{name: "indented", text: "{\n  \"key\": \"a\"\n}\n", err: "jq -c"},
+	{name: "a list", text: `[{"key":"a"},{"key":"b"}]`, rows: []string{"a 1", "b 1"}},
+	{name: "a list cut short", text: `[{"key":"a"},{"key":"b"}`, err: "truncated after entry 2"},
+	{name: "lists of records", text: `{"records":[{"key":"a"}],"next":{"key":"c"}}` + "\n" + `{"records":[{"key":"b"}]}`, rows: []string{"a 1", "b 1"}},
+	{name: "a list with the newest first", text: `[{"request":"GET /a","status":304,"size":0,"time":1700000009}, {"request":"GET /a","status":200,"size":5,"time":1700000007}]`, rows: []string{"/a 5", "/a 5 @2"}},
+	{name: "indented", text: "{\n  \"key\": \"a\"\n}\n", rows: []string{"a 1"}},
 }
 
 func TestJSONLinesSpellsItsFieldsAsColumns(t *testing.T) {

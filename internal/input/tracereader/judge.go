@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"strconv"
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 	"github.com/hitcurve/hitcurve/internal/input/splitter"
@@ -99,7 +100,7 @@ const notAnAccess = "not an access record"
 func (j *judge) isRecord(fields [][]byte, b *batch) bool {
 	lacks := func(r vocabulary.Role) bool { return j.Has(r) && fields[j.At(r)] == nil }
 	logger := j.field(fields, vocabulary.Logger)
-	if j.http && (lacks(vocabulary.Key) || lacks(vocabulary.Status) || lacks(vocabulary.Method) || logger != nil && j.otherLogger(logger)) {
+	if j.http && (lacks(vocabulary.Key) && !j.Rootless || lacks(vocabulary.Status) || lacks(vocabulary.Method) || logger != nil && j.otherLogger(logger)) {
 		b.skip(notAnAccess)
 		return false
 	}
@@ -113,7 +114,7 @@ func (j *judge) isRecord(fields [][]byte, b *batch) bool {
 
 // size reads any size but plain digits. One may be missing where no object is named, or where the key's known size will do.
 func (j *judge) size(text []byte, op packed.Op) (int64, error) {
-	missing, unknown := fieldvalue.Missing(text), string(text) == "-1"
+	missing, unknown := fieldvalue.Missing(text), string(text) == "-1" || string(text) == "-1.0"
 	switch {
 	case missing && !holdsObject(op):
 		return 0, nil
@@ -205,7 +206,7 @@ func (j *judge) repeat(fields [][]byte, r *packed.Request, b *batch) error {
 		return fmt.Errorf("op_count %w", err)
 	}
 	if count == 0 {
-		b.skip("op_count is 0")
+		b.omit("op_count is 0", 0)
 	}
 	for err = b.expand(count, "requests (op_count)"); count > 0 && err == nil; count-- {
 		each := *r
@@ -222,6 +223,13 @@ func (j *judge) deliver(fields [][]byte, r *packed.Request, b *batch) error {
 	rule, key := asGiven, fields[j.key]
 	if j.RequestLines {
 		_, key = splitter.RequestLine(key)
+	}
+	if j.numberedAddresses && !isNumericKey(key) {
+		address, err := j.style.Count(key)
+		if err != nil {
+			return fmt.Errorf("address %w", err)
+		}
+		key = strconv.AppendInt(nil, address, 10)
 	}
 	switch {
 	// An object is its key and its value, and a get without a value is one that missed in the traced system.

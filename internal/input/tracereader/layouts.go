@@ -14,10 +14,10 @@ type layout struct {
 	templates []string
 	// ... a pattern for a row of a table without a header, whose fields are joined by commas, ...
 	row string
-	// ... or a header, or part of one, that misleads the vocabulary.
+	// ... or the names in a header that misleads the vocabulary. A table may have both of the last two.
 	header string
 
-	// columns gives the roles of a table's columns, as --columns does.
+	// columns gives the roles of a table's columns, as --columns does, by the header's names if there is one.
 	columns string
 	// sign is text that a line must hold, where a template alone would match too much.
 	sign string
@@ -51,7 +51,7 @@ var logLayouts = []layout{
 		`[$time_local] $upstream_cache_status $upstream_status ` + managerEnd,
 		`[$time_local] ` + managerEnd,
 	}},
-	{name: "haproxy", writer: "HAProxy's `httplog` and `httpslog`", templates: []string{
+	{name: "haproxy", writer: "HAProxy's httplog and httpslog", templates: []string{
 		haproxyStart + `"$request"$_text`,
 		haproxyStart + `{$captured_headers} "$request"$_text`,
 	}},
@@ -91,11 +91,11 @@ var traceLayouts = []layout{
 	}},
 	{
 		name: "msr", writer: "MSR Cambridge's block traces", hasFileTimes: true,
-		row: `N,[^,]*,N,(?i:read|write),N,N,[^,]*`, header: "Timestamp,Hostname,DiskNumber,Type,Offset,Size,ResponseTime", columns: "time=1,host=2,volume=3,op=4,offset=5,size=6",
+		row: `N,[^,]*,N,(?i:read|write),N,N,[^,]*`, header: "Timestamp,Hostname,DiskNumber,Type,Offset,Size,ResponseTime", columns: "time=Timestamp,host=Hostname,volume=DiskNumber,op=Type,offset=Offset,size=Size",
 	},
 	{
 		name: "tencent", writer: "Tencent's block traces", isUnsure: true,
-		row: `\d{10},N,\d{1,5},[01],N`, header: "Timestamp,Offset,Size,IOType,VolumeID", columns: "time=1,lba=2,size_sectors=3,volume=5",
+		row: `\d{10},N,\d{1,5},[01],N`, header: "Timestamp,Offset,Size,IOType,VolumeID", columns: "time=Timestamp,lba=Offset,size_sectors=Size,volume=VolumeID",
 	},
 	{
 		name: "alibaba", writer: "Alibaba's block traces",

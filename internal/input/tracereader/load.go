@@ -72,8 +72,8 @@ type loader struct {
 	opts     *Options
 	unpacker textfile.Unpacker
 	warnings []string
-	// hasStray says that a warning has named a stray time, which explains any disorder.
-	hasStray bool
+	// watchedTimes says that strays were looked for line by line, and hasStray that one was named.
+	watchedTimes, hasStray bool
 }
 
 // read returns the files as one trace, before any revision.

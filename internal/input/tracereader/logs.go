@@ -155,7 +155,7 @@ func (p *logParser) parse(text []byte, b *batch) []byte {
 
 // parseLine reports false, and adds nothing, for a line that needs care.
 func (p *logParser) parseLine(line []byte, b *batch) bool {
-	if p.unwraps && len(line) > 0 {
+	if p.unwraps && len(bytes.TrimSpace(line)) > 0 && !isComment(line) {
 		letter := p.opener.Open(line)
 		switch letter.State {
 		case envelope.Piece:

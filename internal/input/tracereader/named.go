@@ -1,7 +1,6 @@
 package tracereader
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -27,7 +26,7 @@ func init() {
 		f.read = func(in *input, out *sink) error { return readRecords(in, out, f.syntax) }
 		f.recognise = func(in *input) bool {
 			if f.name == "jsonl" && !in.isWrapped() {
-				return isJSONDocument(in) || in.mostLines(f.start.Match)
+				return in.mostLines(f.start.Match)
 			}
 			return in.enoughLines(func(line []byte) bool { return f.start.Match(line[:min(len(line), 1024)]) }) && in.hasRecords(f.syntax, in.isEnough)
 		}
@@ -35,13 +34,7 @@ func init() {
 	}
 }
 
-var (
-	jsonObjectStart   = regexp.MustCompile(`^\{\s*"(?:[^"\\]|\\.)*"\s*:`)
-	jsonDocumentStart = regexp.MustCompile(`^(\[\s*\{|\{[ \t]*\n)\s*"(?:[^"\\]|\\.)*"\s*:`)
-)
-
-// isJSONDocument spots a list of objects, or indented ones, which must not be taken for one key a line.
-func isJSONDocument(in *input) bool { return jsonDocumentStart.Match(firstText(in)) }
+var jsonObjectStart = regexp.MustCompile(`^\{\s*"(?:[^"\\]|\\.)*"\s*:`)
 
 // firstText returns the starts of the first few lines, joined.
 func firstText(in *input) (text []byte) {
@@ -70,9 +63,6 @@ func (in *input) isEnough(l *vocabulary.Layout) bool {
 }
 
 func readRecords(in *input, out *sink, syntax splitter.Syntax) error {
-	if isJSONDocument(in) {
-		return errors.New("this JSON does not have one object a line; rewrite it with jq -c '.', with jq -c '.[]' if it is a list, or with jq -c '.records[]' if it is Azure's")
-	}
 	records, chosen := splitter.Learn(syntax, in.sample), in.opts.choices()
 	seen := len(records.Names())
 	for _, c := range chosen {
@@ -84,6 +74,8 @@ func readRecords(in *input, out *sink, syntax splitter.Syntax) error {
 	var err error
 	if log.layout, err = out.chooseLayout(log.sample); err != nil && log.firstErr != nil {
 		return fmt.Errorf("the first line, %w; correct it, or name the right --format", log.firstErr)
+	} else if err != nil && in.isDocument {
+		return fmt.Errorf("this is JSON, but no HAR file, and in its objects %w", err)
 	} else if err != nil {
 		return err
 	}

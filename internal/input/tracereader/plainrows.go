@@ -78,7 +78,7 @@ func (p *plainParser) parse(text []byte, b *batch) []byte {
 				return text
 			}
 		}
-		if size > packed.MaxSize || string(key) == "*" {
+		if size > packed.MaxSize || string(key) == "*" || p.numberedAddresses && !isNumericKey(key) {
 			break
 		}
 		b.line, b.sizeSum, text = b.line+1, b.sizeSum+size, text[end+1:]

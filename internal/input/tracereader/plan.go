@@ -35,6 +35,8 @@ type plan struct {
 	wholeSizes, maxAges bool
 	// write is what "write" means: a get in a block trace, a set beside gets.
 	write packed.Op
+	// numberedAddresses says that the keys are disk addresses in decimal, so that any other is a bad one.
+	numberedAddresses bool
 	// hasMarkers says that a key of * is none, as in the traces of the LIRS paper.
 	hasMarkers bool
 	// cutsQueries says that a URL which ends in ? has lost its query, as in Squid's log.
@@ -83,6 +85,9 @@ func (s *sink) newPlan(sample *vocabulary.Sample, l vocabulary.Layout, delimiter
 	if p.maxAges {
 		p.columns |= packed.Ops
 	}
+	addresses := sample.Values(p.key)
+	others := slices.DeleteFunc(slices.Clone(addresses), func(text string) bool { return isNumericKey([]byte(text)) })
+	p.numberedAddresses = p.isDisk() && 10*len(others) < len(addresses)
 	p.learnNumbers(sample, delimiter)
 	return p, cmp.Or(p.check(), p.learnOps(sample), p.learnTimes(p.sampleTimes(sample), s))
 }

@@ -49,10 +49,8 @@ func (r *revision) warn(format string, args ...any) {
 // revise applies the options that reading has not. It returns t itself if they change nothing.
 func (l *loader) revise(t *packed.Trace, objects *catalog.Catalog) (*packed.Trace, error) {
 	r := &revision{opts: l.opts, draft: t, info: t.Info, columns: t.Columns}
-	if !l.hasStray {
-		if err := r.checkOrder(); err != nil {
-			return nil, err
-		}
+	if err := r.checkTimes(l); err != nil {
+		return nil, err
 	}
 	if err := cmp.Or(r.planFirstMisses(), r.planSizes(), r.planRefills()); err != nil {
 		return nil, err

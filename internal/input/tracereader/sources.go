@@ -72,7 +72,7 @@ func (l *loader) members(archive source, file *textfile.File) (inside []source, 
 	}
 	var others []string
 	for _, m := range members {
-		if otherMember.MatchString(path.Base(m.Name)) {
+		if name := path.Base(m.Name); otherMember.MatchString(name) && !strings.Contains(name, "access") {
 			others = append(others, m.Name)
 		} else {
 			inside = append(inside, source{label(archive.name) + ": " + m.Name, m.Open, archive.depth + 1})

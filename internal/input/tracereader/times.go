@@ -165,6 +165,7 @@ func (w *strayWatch) warning(unit string) string {
 // watch looks at requests for what only their order shows.
 func (s *sink) watch(b *batch, from, to int, afterLine int64) {
 	if len(b.Times) > 0 {
+		s.watchedTimes = true
 		s.strays.add(b.Times[from:to], func(i int) int64 { return afterLine + int64(b.lines[from+i]) })
 	}
 	if s.turn != nil {

@@ -3,6 +3,7 @@ package tracereader
 import (
 	"bytes"
 	"slices"
+	"strings"
 
 	"github.com/hitcurve/hitcurve/internal/input/envelope"
 	"github.com/hitcurve/hitcurve/internal/input/splitter"
@@ -17,7 +18,7 @@ type export struct {
 }
 
 // isExport reports whether the lines came out of a log store, which may give the newest first.
-func (in *input) isExport() bool { return in.export != nil || in.wrapping.HasField() }
+func (in *input) isExport() bool { return in.export != nil || in.isDocument || in.wrapping.HasField() }
 
 func (in *input) isWrapped() bool { return in.export != nil || len(in.wrapping) > 0 }
 
@@ -51,15 +52,12 @@ func (in *input) unwrap(accept func(*input) bool) *input {
 		}
 		return nil
 	}
-	if found := search(in, in.sample); found != nil {
-		return found
-	}
 	for _, inner := range in.exports() {
 		if found := search(inner, inner.sample); found != nil {
 			return found
 		}
 	}
-	return nil
+	return search(in, in.sample)
 }
 
 func isWholeLog(l *vocabulary.Layout) bool { return l.IsHTTP() && l.Has(vocabulary.Status) }
@@ -68,9 +66,11 @@ func isWholeLog(l *vocabulary.Layout) bool { return l.IsHTTP() && l.Has(vocabula
 func (in *input) exports() (found []*input) {
 	mayBeHeader := func(line []byte) bool {
 		columns, _ := envelope.Fields(table.Names(line))
-		return len(columns) > 0
+		return len(columns) > 0 && !bytes.ContainsAny(line, "{[=")
 	}
-	if !slices.ContainsFunc(in.sample[:min(len(in.sample), 10)], mayBeHeader) {
+	// Under any other header, or none, the doubled quotes of a request give an export away.
+	hasQuotedRequest := func(line []byte) bool { return bytes.Contains(line, []byte(`""GET`)) }
+	if !slices.ContainsFunc(in.sample[:min(len(in.sample), 10)], mayBeHeader) && !in.someLines(hasQuotedRequest) {
 		return nil
 	}
 	shape := table.Detect(in.firstLines, func(names []string) int {
@@ -81,6 +81,11 @@ func (in *input) exports() (found []*input) {
 		return nil
 	}
 	columns, time := envelope.Fields(shape.Header)
+	for column := 0; column < shape.Width && len(columns) == 0 && in.opts.Columns == ""; column++ {
+		if slices.ContainsFunc(shape.Rows, func(row []string) bool { return strings.Contains(row[column], `"GET`) }) {
+			columns = append(columns, column)
+		}
+	}
 	for _, column := range columns {
 		inner := *in
 		inner.export, inner.sample, inner.envelopeTimes = &export{shape, column, time}, nil, sampleOf(shape).Values(time)
@@ -125,8 +130,11 @@ func (l *log) readExport(out *sink) error {
 const linesABatch = 4096
 
 func (s *sink) noteWrapping(in *input) {
+	if in.isDocument {
+		s.unit = "entry"
+	}
 	if e := in.export; e != nil {
-		s.note("the lines are in the column %s of a table", e.shape.Header[e.column])
+		s.note("the lines are in column %d of a table", e.column+1)
 	}
 	if len(in.wrapping) > 0 {
 		s.note("each line is unwrapped from %s", in.wrapping)

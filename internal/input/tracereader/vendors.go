@@ -54,7 +54,7 @@ func (l layout) readLines(in *input, out *sink) error {
 	if at := slices.Index(log.sample.Names, "captured_headers"); at >= 0 {
 		out.doubtSites(log.sample.Values(at))
 	}
-	out.note("%s: %s", l.writer, log.layout.Spelled())
+	out.note("fields: %s", log.layout.Spelled())
 	return log.read(out)
 }
 
@@ -77,6 +77,9 @@ func (l layout) recogniseTable(in *input) bool {
 }
 
 func (l layout) shapeOf(in *input) table.Shape {
+	if shape := in.shape(); l.header != "" && l.fitsHeader(shape.Header) {
+		return shape
+	}
 	shape := in.fixedShape(',', l.width())
 	if l.keyHoldsCommas && shape.Delimiter == ',' && shape.Header == nil {
 		return table.WithWideColumn(in.firstLines, ',', l.width(), 1)
@@ -92,7 +95,11 @@ func (l layout) readTable(in *input, out *sink) error {
 			out.clock.Clock, _ = fieldvalue.NewClock("filetime")
 		}
 	}
-	roles, err := vocabulary.Follow(sampleOf(shape), l.choices())
+	sample := sampleOf(shape)
+	if l.header != "" && !l.fitsHeader(sample.Names) {
+		sample.Names = strings.Split(l.header, ",")
+	}
+	roles, err := vocabulary.Follow(sample, l.choices())
 	if err != nil {
 		return err
 	}
@@ -110,13 +117,19 @@ func hasFileTime(row []string) bool {
 	return err == nil && ticks > 1e17
 }
 
+// fitsHeader reports whether the names include the layout's, in any order and spelling.
+func (l layout) fitsHeader(names []string) bool {
+	return !slices.ContainsFunc(strings.Split(l.header, ","), func(name string) bool { return !vocabulary.Choice{Name: name}.IsAmong(names) })
+}
+
 // vendorChoices returns the columns of a layout whose header the sample has, or nil.
+// What misleads in those headers is a column of operations that holds codes.
 func vendorChoices(sample *vocabulary.Sample) []vocabulary.Choice {
-	lacks := func(name string) bool {
-		return !slices.ContainsFunc(sample.Names, func(has string) bool { return strings.EqualFold(has, name) })
-	}
 	for _, l := range traceLayouts {
-		if l.header != "" && l.row == "" && !slices.ContainsFunc(strings.Split(l.header, ","), lacks) {
+		if l.header == "" || l.hasFileTimes || !l.fitsHeader(sample.Names) {
+			continue
+		}
+		if usual := vocabulary.Choose(sample); !table.Most(sample.Values(usual.At(vocabulary.Op)), vocabulary.IsOpName) {
 			return l.choices()
 		}
 	}

@@ -294,10 +294,10 @@ func (l *Layout) Settle(s *Sample) {
 	// A date goes with a time of day, and stands in for a time that is missing or is a duration.
 	switch times := s.Values(l.At(Time)); {
 	case !l.Has(Date):
-	case !l.Has(Time) || holdsDurations(times) && !table.Most(times, isBareClock) && !holdsDurations(s.Values(l.At(Date))):
+	case !l.Has(Time) || holdsDurations(times) && !holdsBareClocks(times) && !holdsDurations(s.Values(l.At(Date))):
 		l.Columns[Time] = l.Columns[Date]
 		l.Drop(Date)
-	case len(times) > 0 && !table.Most(times, IsTimeOfDay) && !(table.Most(times, isBareClock) && table.Most(s.Values(l.At(Date)), isDay)):
+	case len(times) > 0 && !table.Most(times, IsTimeOfDay) && (!holdsBareClocks(times) || !table.Most(s.Values(l.At(Date)), isDay)):
 		l.Drop(Date)
 	}
 }

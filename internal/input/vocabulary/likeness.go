@@ -124,10 +124,14 @@ func IsTimeOfDay(text string) bool {
 	return colon == 1 || colon == 2
 }
 
-var bareClock = regexp.MustCompile(`^([01]?\d|2[0-3])[0-5]\d[0-5]\d$`)
+var bareClock = regexp.MustCompile(`^0*([01]\d|2[0-3])[0-5]\d[0-5]\d$`)
 
-// isBareClock accepts HHMMSS, whose leading zero a spreadsheet may have dropped.
-func isBareClock(text string) bool { return bareClock.MatchString(text) }
+// holdsBareClocks reports whether the values are HHMMSS, whose leading zeros a spreadsheet
+// may have dropped. Seconds since midnight soon have a 6 or more where these cannot.
+func holdsBareClocks(values []string) bool {
+	return slices.ContainsFunc(values, func(text string) bool { return len(text) >= len("93000") }) &&
+		!slices.ContainsFunc(values, func(text string) bool { return len(text) > len("093000") || !bareClock.MatchString("00000"+text) })
+}
 
 func isDay(text string) bool {
 	return fieldvalue.IsBareDay(text) || IsDate(text) && !strings.Contains(text, ":")

@@ -108,7 +108,7 @@ func HoldsCacheStatuses(values []string) bool {
 
 // SignOf returns the test of whether a field of the Aborted, Subrequest or
 // Logger role shows that sign: a response cut short, a request that no visitor
-// made, or a line that is no access record. The field is never empty or a dash.
+// made, or a line that is no access record. It is not for an empty field or a dash.
 func SignOf(c Column) func(value []byte) bool {
 	isOtherThan := func(usual ...string) func([]byte) bool {
 		return func(value []byte) bool { return !slices.Contains(usual, string(value)) }
