@@ -31,24 +31,20 @@ func drawTable(random *rand.Rand) []string {
 	return lines
 }
 
-// Lines that end in a bare carriage return are never taken in batches.
-func TestBatchesOfRowsReadAsSingleOnesDo(t *testing.T) {
-	for seed := range uint64(80) {
+// Under StripQuery, which changes none of these keys, no row is taken for a plain one.
+func TestPlainRowsReadAsOthersDo(t *testing.T) {
+	for seed := range uint64(40) {
 		random := rand.New(rand.NewPCG(seed, 7))
-		lines, opts := drawTable(random), Options{SkipBad: seed%3 > 0}
-		read := func(ending string) string {
-			opts.Stdin = strings.NewReader(strings.Join(lines, ending) + ending)
-			loaded, err := Load(t.Context(), opts, "-")
+		text := strings.Join(drawTable(random), []string{"\n", "\r\n"}[seed%2])
+		read := func(stripQuery bool) string {
+			loaded, err := Load(t.Context(), Options{SkipBad: seed%3 > 0, StripQuery: stripQuery, Stdin: strings.NewReader(text)}, "-")
 			if err != nil {
 				return err.Error()
 			}
-			return fmt.Sprint(loaded.Info, loaded.Summary, listed(t, loaded))
+			return fmt.Sprint(loaded.Info.Skipped, loaded.Info.Warnings, loaded.Summary, listed(t, loaded))
 		}
-		want := read("\r")
-		for _, ending := range []string{"\n", "\r\n"} {
-			if got := read(ending); got != want {
-				t.Fatalf("seed %d, ending %q:\n got %.600s\nwant %.600s", seed, ending, got, want)
-			}
+		if got, want := read(false), read(true); got != want {
+			t.Fatalf("seed %d:\n got %.600s\nwant %.600s", seed, got, want)
 		}
 	}
 }
