@@ -170,19 +170,20 @@ func (l *lirs2) raiseBottom() {
 
 func (l *lirs2) prune() {
 	for l.raiseBottom(); l.stackWeight() > l.stackLimit; {
-		if l.stragglers.Len() > 0 {
+		switch {
+		case l.stragglers.Len() > 0:
 			id, _ := l.stragglers.Lowest()
 			place := l.earlier(id)
 			if !l.settled(place) {
 				place ^= 1
 			}
 			l.unstack(place)
-		} else if l.stack.Empty(lirs2Recent) {
+		case l.stack.Empty(lirs2Recent):
 			return
-		} else if l.isLIR(l.stack.Oldest(lirs2Recent) / 2) {
+		case l.isLIR(l.stack.Oldest(lirs2Recent) / 2):
 			l.settlements++
 			*l.stack.Note(l.stack.MoveOldest(lirs2Recent, lirs2Settled)) = uint32(l.settlements)
-		} else {
+		default:
 			l.stack.DropOldest(lirs2Recent)
 		}
 	}

@@ -55,15 +55,15 @@ func (h *heap) push(entry heapEntry) {
 	h.rise(h.end-1, entry)
 }
 
-// pop takes the least entry from a heap that is not empty. The last entry, which
+// pop drops the least entry from a heap that is not empty. The last entry, which
 // must fill the hole, belongs near the bottom, so the hole goes all the way down first.
-func (h *heap) pop() heapEntry {
+func (h *heap) pop() {
 	h.end--
 	slots, end, at := h.slots, h.end, heapRoot
-	top, last := slots[heapRoot], slots[end]
+	last := slots[end]
 	slots[end] = heapPadding
 	if end == heapRoot {
-		return top
+		return
 	}
 	for first := heapFirstChild(at); first < end; first = heapFirstChild(at) {
 		children := (*[4]heapEntry)(slots[first:])
@@ -72,7 +72,6 @@ func (h *heap) pop() heapEntry {
 		slots[at], at = children[least&3], first+least
 	}
 	h.rise(at, last)
-	return top
 }
 
 func (h *heap) rise(at int, entry heapEntry) {
