@@ -59,7 +59,7 @@ func (b *beladySize) Insert(id ID, size int64) {
 
 func (b *beladySize) Evict(int64) ID {
 	highest, entries, now := container.Candidate(0), b.Entries, b.now
-	for _, at := range b.Sample() {
+	for _, at := range b.EarlySample() {
 		entry := &entries[at]
 		highest = max(highest, container.NewCandidate(float32(max(entry.nextHit-now, 0))*entry.size, at))
 	}

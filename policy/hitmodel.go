@@ -16,13 +16,18 @@ import (
 // requests per cached object. Beyond that program, it is also widened whenever the cache
 // has grown to need steps four times as long, which short intervals would otherwise miss.
 type hitModel struct {
-	decay     float32
-	counts    []stayEnds // by age, then class; only as far as the run is long
-	densities []float32  // likewise
-	stepBits  uint8
-	updates   int
+	decay  float32
+	counts []stayEnds // by age, then class; only as far as the run is long
+	forecast
+	updates int
 	// A moving average of the objects cached, as its sum and its weight.
 	objects, objectsWeight float32
+}
+
+// A forecast is the part of the model that an eviction reads. It is small enough to stay in registers.
+type forecast struct {
+	densities *[hitClasses][ageSteps]float32 // valid as far as there are counts
+	stepBits  uint8
 }
 
 type stayEnds struct{ hits, evictions float32 }
@@ -49,29 +54,33 @@ func classAfterHits(ages int) hitClass {
 }
 
 func (m *hitModel) reset() {
-	*m = hitModel{decay: m.decay, counts: m.counts[:0], densities: m.densities[:0], stepBits: firstStepBits}
+	if m.densities == nil {
+		m.densities = new([hitClasses][ageSteps]float32)
+	}
+	*m = hitModel{decay: m.decay, counts: m.counts[:0], forecast: forecast{m.densities, firstStepBits}}
 	m.cover(0)
 }
 
-func (m *hitModel) age(requests int64) int { return int(min(requests>>(m.stepBits&63), oldestAge)) }
+func (f forecast) age(requests int64) int { return int(min(requests>>(f.stepBits&63), oldestAge)) }
 
 func (m *hitModel) ends(class hitClass, age int) *stayEnds {
 	return &m.counts[age*hitClasses+int(class)]
 }
 
-func (m *hitModel) density(class hitClass, age int) float32 {
-	return m.densities[age*hitClasses+int(class)]
+func (f forecast) density(class hitClass, age int) float32 {
+	return f.densities[class%hitClasses][age]
 }
 
 // cover extends the tables to stays of so many requests. Until the first update a
 // density is the program's guess, which is close to GDSF.
 func (m *hitModel) cover(requests int64) {
-	covered := len(m.counts) / hitClasses
-	size := (m.age(requests) + 1) * hitClasses
-	m.counts, m.densities = container.Grown(m.counts, size), container.Grown(m.densities, size)
-	for age := covered; m.updates == 0 && age < min(size/hitClasses, oldestAge); age++ {
-		for class := range hitClasses {
-			m.densities[age*hitClasses+class] = float32(class+1) / float32(age+1)
+	from, to := len(m.counts)/hitClasses, m.age(requests)+1
+	m.counts = container.Grown(m.counts, to*hitClasses)
+	for class := range m.densities {
+		for age := from; age < to; age++ {
+			if m.densities[class][age] = 0; m.updates == 0 && age < oldestAge {
+				m.densities[class][age] = float32(class+1) / float32(age+1)
+			}
 		}
 	}
 }
@@ -83,7 +92,7 @@ func (m *hitModel) update(cached int, longestStay int64) {
 	m.fitSteps(cached, longestStay)
 	var hits, stays, time [hitClasses]float32
 	for at := len(m.counts) - 1; at >= 0; at-- {
-		class, ended := at%hitClasses, &m.counts[at]
+		age, class, ended := at/hitClasses, at%hitClasses, &m.counts[at]
 		// The conversions keep some processors from fusing the products with the sums.
 		*ended = stayEnds{float32(ended.hits * m.decay), float32(ended.evictions * m.decay)}
 		if ended.hits+ended.evictions < 1e-20 { // Arithmetic on still smaller numbers is slow.
@@ -92,8 +101,8 @@ func (m *hitModel) update(cached int, longestStay int64) {
 		hits[class] += ended.hits
 		stays[class] += ended.hits + ended.evictions
 		time[class] += stays[class]
-		if m.densities[at] = 0; stays[class] > 1e-5 && at < oldestAge*hitClasses {
-			m.densities[at] = hits[class] / time[class]
+		if m.densities[class][age] = 0; stays[class] > 1e-5 && age < oldestAge {
+			m.densities[class][age] = hits[class] / time[class]
 		}
 	}
 }

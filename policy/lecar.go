@@ -1,6 +1,9 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/container"
+import (
+	"github.com/hitcurve/hitcurve/internal/sim/books"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // leCaR lets two experts, LRU and LFU, each name a victim, and follows one by
 // chance. It remembers whose victim each was. A request for one is regretted, the
@@ -18,26 +21,29 @@ import "github.com/hitcurve/hitcurve/policy/internal/container"
 // and is the default; the program's is history=2. With unequal sizes it is measured
 // in bytes, and regret fades over as many requests as there are objects cached.
 type leCaR struct {
-	container.Segments
-	byCount      container.Ranking[leCaRGhost] // the cached objects again, by count and then by number
-	newcomers    newcomers
-	experts      experts
-	rate         float64
-	logDiscount  float64
-	historyShare float64
-	historyLimit int64
+	byRecency container.Tape
+	// byCount has the cached objects again. A priority is a count and then the key's
+	// number from newcomers, both of which outlive the rank.
+	byCount   container.Ranking[leCaRObject]
+	histories container.TapePair
+	room
+	scale     container.Scale
+	newcomers newcomers
+	experts   experts
 
+	rate, logDiscount, historyShare float64
+
+	historyFree    [2]int64
 	clock, objects int64
 	requests       uint64 // of the object being admitted, before this one
 }
 
-type leCaRGhost struct{ evicted int64 }
+// A leCaRObject repeats the size that is on a tape, because there it would take a wait for memory.
+type leCaRObject struct{ size, evicted int64 }
 
 const (
-	leCaRCached container.Queue = iota
-	leCaRByLRU
+	leCaRByLRU = iota
 	leCaRByLFU
-	leCaRLists = iota
 
 	// A count takes the top 24 bits of a priority, and stops when they are full.
 	countShift = 40
@@ -63,30 +69,60 @@ func init() {
 }
 
 func (l *leCaR) Reset(setup Setup) {
-	l.Segments.Reset(leCaRLists, setup.Capacity)
+	l.byRecency.Reset(false)
 	l.byCount.Reset()
+	l.histories.Reset(false, false)
+	l.open(setup.Capacity)
 	l.newcomers.reset()
 	l.experts.reset(setup.Seed)
-	l.historyLimit, l.clock, l.objects = l.Share(l.historyShare/2), 0, 0
+	l.scale, l.clock, l.objects = container.NewScale(setup.Capacity), 0, 0
+	half := l.scale.Share(l.historyShare / 2)
+	l.historyFree = [...]int64{half, half}
 }
 
 func (l *leCaR) Grow(count int) {
-	l.Segments.Grow(count)
+	l.byRecency.Grow(count)
 	l.byCount.Grow(count)
-	l.newcomers.grow(count)
+	l.histories.Grow(count)
 }
 
 func (l *leCaR) Prefetch(ids []ID) {
-	l.Segments.Prefetch(ids)
+	l.byRecency.Prefetch(ids)
 	l.byCount.Prefetch(ids)
-	l.newcomers.prefetch(ids)
+	l.histories.Prefetch(ids)
+	victims := l.byRecency.Upcoming(len(ids))
+	l.byCount.Prefetch(victims)
+	l.histories.Prefetch(victims)
 }
 
-func (l *leCaR) Remembers(id ID) bool { return l.Holds(id) || l.newcomers.knows(id) }
+func (l *leCaR) Cached(id ID) bool   { return l.byRecency.Cached(id) }
+func (l *leCaR) number(id ID) uint64 { return l.byCount.Priority(id) % oneCount }
+func (l *leCaR) Evict(int64) ID      { return victimOf(l.evict(0)) }
+func (l *leCaR) Remove(id ID)        { l.refund(l.leave(id)) }
+
+func (l *leCaR) Remembers(id ID) bool {
+	return l.histories.Cached(id) || l.newcomers.knows(l.number(id))
+}
+
+func (l *leCaR) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	limit := l.limit(stages)
+	for i, id := range ids {
+		if hits[i] = container.Bit(l.Cached(id)); hits[i] != 0 {
+			l.Hit(id)
+		} else if sizes[i] <= limit {
+			l.Admit(id, sizes[i])
+			if l.free -= sizes[i]; l.free < 0 {
+				_, l.free = l.evict(l.free)
+			}
+			l.Insert(id, sizes[i])
+		}
+	}
+}
 
 func (l *leCaR) Hit(id ID) {
 	l.clock++
-	l.Renew(leCaRCached, id)
+	l.byRecency.Strike(id)
+	l.byRecency.Append(id, l.byCount.State(id).size)
 	if priority := l.byCount.Priority(id); priority>>countShift < mostCounts {
 		l.byCount.Raise(id, priority+oneCount)
 	}
@@ -94,43 +130,56 @@ func (l *leCaR) Hit(id ID) {
 
 func (l *leCaR) Admit(id ID, _ int64) bool {
 	l.clock++
-	l.requests = 0
-	if l.Holds(id) {
-		delay := float64(l.clock-l.byCount.State(id).evicted) / float64(max(l.objects, 1))
-		l.experts.blame(l.Place(id).Segment() == leCaRByLRU, float64(l.rate*portableExp(l.logDiscount*delay)))
+	if l.requests = 0; l.histories.Cached(id) {
+		_, history := l.histories.Find(id)
+		l.histories[history].Strike(id)
+		l.historyFree[history] += l.scale.Weigh(l.byCount.State(id).size)
 		l.requests = l.byCount.Priority(id) >> countShift
-		l.Drop(id)
+		delay := float64(l.clock-l.byCount.State(id).evicted) / float64(max(l.objects, 1))
+		l.experts.blame(history == leCaRByLRU, float64(l.rate*portableExp(l.logDiscount*delay)))
 	}
 	return true
 }
 
 func (l *leCaR) Insert(id ID, size int64) {
-	number, _ := l.newcomers.meet(id)
-	l.Add(leCaRCached, id, l.Weigh(size))
-	l.byCount.Enter(id, min(l.requests+1, mostCounts)<<countShift|number%oneCount)
+	l.byRecency.Append(id, size)
+	l.byCount.Enter(id, min(l.requests+1, mostCounts)<<countShift|l.newcomers.meet(l.number(id))%oneCount)
+	l.byCount.State(id).size = size
 	l.objects++
 }
 
-func (l *leCaR) Remove(id ID) {
-	l.Drop(id)
+func (l *leCaR) leave(id ID) (size int64) {
 	l.byCount.Remove(id)
 	l.objects--
+	l.byRecency.Strike(id)
+	return l.byCount.State(id).size
 }
 
-func (l *leCaR) Evict(int64) ID {
-	victim, history := l.Oldest(leCaRCached), leCaRByLRU
-	rarest, _ := l.byCount.Lowest()
-	if rarest == victim {
-		l.Remove(victim)
-		return victim
+func (l *leCaR) evict(free int64) (ID, int64) {
+	for {
+		victim, history := l.byRecency.Oldest(), leCaRByLRU
+		rarest, _ := l.byCount.Lowest()
+		agreed := victim == rarest
+		if !agreed && !l.experts.followRecency() {
+			victim, history = rarest, leCaRByLFU
+		}
+		size := l.leave(victim)
+		if !agreed {
+			l.remember(history, victim, l.scale.Weigh(size))
+		}
+		l.evictions++
+		if free += size; free >= 0 {
+			return victim, free
+		}
 	}
-	if !l.experts.followRecency() {
-		victim, history = rarest, leCaRByLFU
+}
+
+func (l *leCaR) remember(history int, victim ID, weight int64) {
+	ghosts, free := &l.histories[history], l.historyFree[history]-weight
+	ghosts.Append(victim, weight)
+	for free < 0 {
+		_, oldest, mark := ghosts.Pop()
+		free += container.If(mark, oldest)
 	}
-	l.Move(history, victim)
-	l.Trim(history, l.historyLimit)
-	l.byCount.Remove(victim)
-	l.byCount.State(victim).evicted = l.clock
-	l.objects--
-	return victim
+	l.historyFree[history], l.byCount.State(victim).evicted = free, l.clock
 }

@@ -110,11 +110,9 @@ func (l *lhd) Remove(id ID) { l.leave(l.Index[id]) }
 
 // Evict breaks ties, which are common, by the order of the sample.
 func (l *lhd) Evict(int64) ID {
-	lowest, sample := container.NoCandidate, l.Sample()
-	for nth, at := range sample {
-		lowest = min(lowest, container.NewCandidate(l.density(&l.Entries[at]), uint32(nth)))
-	}
-	victim := sample[lowest.Index()]
+	sample := l.EarlySample()
+	lowest := l.least(sample)
+	victim := sample[lowest]
 	density := l.density(&l.Entries[victim])
 	for _, id := range l.suspects {
 		if id == lhdNobody {
@@ -128,13 +126,21 @@ func (l *lhd) Evict(int64) ID {
 	return l.leave(victim)
 }
 
-func (l *lhd) density(entry *lhdEntry) float32 {
-	age := l.model.age(l.clock - entry.requested)
-	density := l.model.density(entry.class, age) / entry.weight
-	if entry.explorer && age < oldestAge {
-		density++
+// least returns the position in a sample of its least dense object.
+func (l *lhd) least(sample []uint32) uint32 {
+	lowest, entries, forecast, now := container.NoCandidate, l.Entries, l.model.forecast, l.clock
+	for nth, at := range sample {
+		lowest = min(lowest, container.NewCandidate(entries[at].density(forecast, now), uint32(nth)))
 	}
-	return density
+	return lowest.Index()
+}
+
+func (l *lhd) density(entry *lhdEntry) float32 { return entry.density(l.model.forecast, l.clock) }
+
+func (e *lhdEntry) density(f forecast, now int64) float32 {
+	age := f.age(now - e.requested)
+	bonus := container.Bit(e.explorer) & container.Bit(age < oldestAge)
+	return f.density(e.class, age)/e.weight + float32(bonus)
 }
 
 // beginStay reports whether the object was drawn to explore, whether or not there was room.

@@ -1,6 +1,9 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/container"
+import (
+	"github.com/hitcurve/hitcurve/internal/prefetch"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // lirs2 is [lirs], but judges an object by its last three requests and not its last
 // two, so that one lucky repeat does not make it LIR. The stack holds each object's
@@ -23,7 +26,8 @@ type lirs2 struct {
 	// stragglers are the HIR objects that still have a settled place, by when it settled.
 	stragglers container.Ranking[struct{}]
 	newcomers  newcomers
-	coming     []ID // for Prefetch
+	numbers    []uint64 // by id, for newcomers
+	coming     []ID     // for Prefetch
 
 	hirShare, stackShare float64
 	lirLimit, stackLimit int64
@@ -65,19 +69,19 @@ func (l *lirs2) Reset(setup Setup) {
 	l.stragglers.Reset()
 	l.newcomers.reset()
 	l.lirLimit, l.stackLimit = l.Capacity-l.TrialShare(l.hirShare, 4), l.Share(l.stackShare)
-	l.settlements, l.full = 0, false
+	l.numbers, l.settlements, l.full = l.numbers[:0], 0, false
 }
 
 func (l *lirs2) Grow(count int) {
 	l.Segments.Grow(count)
 	l.stack.Grow(2 * count)
 	l.stragglers.Grow(count)
-	l.newcomers.grow(count)
+	l.numbers = container.Grown(l.numbers, count)
 }
 
 func (l *lirs2) Prefetch(ids []ID) {
 	l.Segments.Prefetch(ids)
-	l.newcomers.prefetch(ids)
+	prefetch.Each(l.numbers, ids)
 	l.coming = l.coming[:0]
 	for _, id := range ids {
 		l.coming = append(l.coming, 2*id)
@@ -85,7 +89,7 @@ func (l *lirs2) Prefetch(ids []ID) {
 	l.stack.Prefetch(l.coming)
 }
 
-func (l *lirs2) Remembers(id ID) bool { return l.inStack(id) || l.newcomers.knows(id) }
+func (l *lirs2) Remembers(id ID) bool { return l.inStack(id) || l.newcomers.knows(l.numbers[id]) }
 func (l *lirs2) inStack(id ID) bool   { return l.stack.Holds(2*id) || l.stack.Holds(2*id+1) }
 func (l *lirs2) isLIR(id ID) bool     { return l.Holds(id) && l.Place(id).Segment() == lirsLIR }
 func (l *lirs2) earlier(id ID) ID     { return 2*id + *l.Note(id)&lirs2Earlier }
@@ -110,7 +114,8 @@ func (l *lirs2) Hit(id ID) {
 func (l *lirs2) Insert(id ID, size int64) {
 	weight := l.Weigh(size)
 	founding := (!l.full || l.Empty(lirsLIR)) && l.Total[lirsLIR]+weight <= l.lirLimit
-	if _, isNew := l.newcomers.meet(id); founding || isNew && !l.inStack(id) {
+	isNew := !l.newcomers.knows(l.numbers[id]) && !l.inStack(id)
+	if l.numbers[id] = l.newcomers.meet(l.numbers[id]); founding || isNew {
 		l.unstack(2 * id)
 		l.unstack(2*id + 1)
 		l.record(id, weight)

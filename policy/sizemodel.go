@@ -12,12 +12,22 @@ import "math"
 type sizeModel struct {
 	capacity float64
 	groups   []sizeGroup
-	index    map[uint32]int // of each group, by the leading bits of its size and its rate
+	rates    []rateBand
+	rateAt   [1 << 13]uint16  // 1 + the index in rates, by band
+	growths  [1 << 13]float64 // e^(rT) - 1 for each of rates, under the T being tried
 }
 
+// A rateBand is the objects of about one rate.
+type rateBand struct {
+	objects, requests float64
+	groupAt           [1 << 11]uint32 // 1 + the index in groups, by band of size
+}
+
+// A sizeGroup is the objects of about one size in a rateBand.
 type sizeGroup struct {
 	objects, bytes, requests float64
 	admitted                 float64 // the probability, under the c being tried
+	rate                     uint16
 }
 
 const (
@@ -26,22 +36,28 @@ const (
 )
 
 func (m *sizeModel) clear() {
-	if m.index == nil {
-		m.index = map[uint32]int{}
-	}
-	clear(m.index)
-	m.groups = m.groups[:0]
+	m.groups, m.rates = m.groups[:0], m.rates[:0]
+	clear(m.rateAt[:])
 }
 
+// bandOf is a number's exponent and first five bits, which gives 32 bands to each doubling.
+func bandOf(x float32) uint32 { return math.Float32bits(x) >> (23 - 5) }
+
+// add needs a size of at least 1.
 func (m *sizeModel) add(size, rate float32) {
-	const dropped = 23 - 5 // which leaves 32 groups to each doubling
-	key := math.Float32bits(size)>>dropped<<16 | math.Float32bits(rate)>>dropped
-	at, known := m.index[key]
-	if !known {
-		at, m.index[key] = len(m.groups), len(m.groups)
-		m.groups = append(m.groups, sizeGroup{})
+	rateAt := &m.rateAt[bandOf(rate)]
+	if *rateAt == 0 {
+		m.rates = append(m.rates, rateBand{})
+		*rateAt = uint16(len(m.rates))
 	}
-	g := &m.groups[at]
+	band := &m.rates[*rateAt-1]
+	band.objects, band.requests = band.objects+1, band.requests+float64(rate)
+	groupAt := &band.groupAt[bandOf(min(size, 1<<62))-bandOf(1)]
+	if *groupAt == 0 {
+		m.groups = append(m.groups, sizeGroup{rate: *rateAt - 1})
+		*groupAt = uint32(len(m.groups))
+	}
+	g := &m.groups[*groupAt-1]
 	g.objects, g.bytes, g.requests = g.objects+1, g.bytes+float64(size), g.requests+float64(rate)
 }
 
@@ -100,12 +116,20 @@ func (m *sizeModel) hits(power float64) (hits float64) {
 	return hits
 }
 
-// filled returns the bytes cached, if unrequested objects stay so long.
+// filled returns the bytes cached, if unrequested objects stay so long. One with over
+// 150 requests in a stay counts as cached, however seldom it is admitted.
 func (m *sizeModel) filled(stay float64) (bytes float64) {
-	for _, g := range m.groups {
-		chance := 1.0
-		if requests := g.requests / g.objects * stay; requests <= 150 {
-			odds := float64(g.admitted * (portableExp(requests) - 1))
+	growths := m.growths[:len(m.rates)]
+	for i := range m.rates {
+		growths[i] = math.Inf(1)
+		if requests := m.rates[i].requests / m.rates[i].objects * stay; requests <= 150 {
+			growths[i] = portableExp(requests) - 1
+		}
+	}
+	for i := range m.groups {
+		g, chance := &m.groups[i], 1.0
+		if growth := growths[g.rate]; growth < math.MaxFloat64 {
+			odds := float64(g.admitted * growth)
 			chance = odds / (1 + odds)
 		}
 		bytes += float64(g.bytes * chance)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/hitcurve/hitcurve/internal/packed"
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/internal/sim/tally"
@@ -123,6 +124,9 @@ func (r *Runner) holdTimes(from, to int) {
 func (r *Runner) prefetch(from, to int) {
 	r.scanner.PrefetchNext(from, to)
 	ids := r.scanner.IDs[from:to]
+	if hashes := r.objects.hashes; hashes != nil { // A policy's Prefetch reads them, so they come a span sooner.
+		prefetch.Each(hashes, r.scanner.IDs[to:min(to+span, len(r.scanner.IDs))])
+	}
 	if r.prefetcher != nil {
 		r.prefetcher.Prefetch(ids)
 	}

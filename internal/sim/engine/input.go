@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/hitcurve/hitcurve/internal/packed"
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/units"
 )
@@ -99,6 +100,9 @@ func findNextHits(t *packed.Trace, memory int64) (*packed.Derived, error) {
 			return nil, s.Err()
 		}
 		for i := len(s.IDs) - 1; i >= 0; i-- {
+			if i%span == 0 {
+				prefetch.Each(upcoming, s.IDs[max(i-2*span, 0):max(i-span, 0)])
+			}
 			row, size, op := int64(block)*packed.BlockLen+int64(i), s.Sizes[i], opAt(&s.Block, i)
 			next := &upcoming[s.IDs[i]]
 			distances[i] = max(0, next.row-row)

@@ -14,7 +14,8 @@ import (
 type objectState struct {
 	expiry  []int64 // time from the trace's start, or 0 for never
 	nextHit []int64
-	fetch   []int64 // the latest known fetch time + 1
+	fetch   []int64  // the latest known fetch time + 1
+	hashes  []uint64 // the trace's, once the policy has asked for one
 
 	noted int // the rows of the block that nextHit and fetch have taken in
 
@@ -109,6 +110,13 @@ func (s *objectState) noteFetch(b *packed.Block, i int) {
 	if b.Fetches[i] != packed.NoFetch {
 		s.fetch[b.IDs[i]] = b.Fetches[i] + 1
 	}
+}
+
+func (r *Runner) keyHash(id policy.ID) uint64 {
+	if r.objects.hashes == nil {
+		r.objects.hashes = r.in.trace.KeyHashes()
+	}
+	return r.objects.hashes[id]
 }
 
 func (r *Runner) nextHit(id policy.ID) int64 {

@@ -103,7 +103,7 @@ func (r *Runner) exact(ctx context.Context, in *Input, config Config) (results.R
 
 // release lets the trace be collected while the runner waits for other work.
 func (r *Runner) release() {
-	r.in = nil
+	r.in, r.objects.hashes = nil, nil
 	r.scanner.Release()
 }
 

@@ -44,7 +44,7 @@ func (r *Runner) open(p policy.Policy) books.Keeper {
 	setup := policy.Setup{
 		Capacity: r.config.Capacity,
 		Seed:     PolicySeed(r.config.Seed, r.config.Rep),
-		KeyHash:  func(id policy.ID) uint64 { return r.in.trace.KeyHashes()[id] },
+		KeyHash:  r.keyHash,
 	}
 	if keeper, ok := p.(books.Keeper); ok {
 		p.Reset(setup)

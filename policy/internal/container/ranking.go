@@ -154,16 +154,22 @@ func (r *Ranking[T]) refill() {
 }
 
 // corrected drops the dead entries and brings the others up to date, in place.
-// In bulk their nodes are fetched from memory side by side.
 func (r *Ranking[T]) corrected(entries []heapEntry) []heapEntry {
+	const stride = 32
 	live := 0
-	for _, entry := range entries {
+	for i, entry := range entries {
+		if i%stride == 0 && i+2*stride <= len(entries) {
+			var ahead [stride]ID
+			for n := range ahead {
+				ahead[n] = entries[i+stride+n].id()
+			}
+			r.Prefetch(ahead[:])
+		}
 		node := &r.nodes[entry.id()]
 		entries[live] = newHeapEntry(node.priority, node.time, entry.id())
-		if node.filed == entry.time() {
-			node.filed = node.time
-			live++
-		}
+		alive := uint32(Bit(node.filed == entry.time()))
+		node.filed += (node.time - node.filed) & -alive
+		live += int(alive)
 	}
 	return entries[:live]
 }

@@ -15,16 +15,32 @@ type Sampler[T any] struct {
 	ids     []ID     // of each entry
 	Index   []uint32 // of each cached id's entry
 	drawn   []uint32
+	early   []uint32 // the next EarlySample, or empty
+	leaps   []leap
 	awaited []ID // of the latest Prefetch
 	chance  rand.PCG
 }
 
+// A leap takes a sequence some steps on at once, so that no draw waits for the one before.
+type leap struct{ factor, term uint64 }
+
+// manyEntries is where a sample's entries are no longer in the processor's near caches.
+const manyEntries = 1 << 15
+
 // NewSampler returns a Sampler that draws so many objects at a time.
-func NewSampler[T any](samples int) Sampler[T] { return Sampler[T]{drawn: make([]uint32, samples)} }
+func NewSampler[T any](samples int) Sampler[T] {
+	const factor, term = 6364136223846793005, 1442695040888963407
+	leaps := []leap{{1, 0}}
+	for last := leaps[0]; len(leaps) < samples; leaps = append(leaps, last) {
+		last = leap{last.factor * factor, last.term*factor + term}
+	}
+	return Sampler[T]{drawn: make([]uint32, samples), leaps: leaps}
+}
 
 // Reset leaves no ids, and starts the draws.
 func (s *Sampler[T]) Reset(seed uint64) {
 	s.Entries, s.ids, s.Index, s.awaited = s.Entries[:0], s.ids[:0], s.Index[:0], s.awaited[:0]
+	s.early = s.early[:0]
 	s.chance.Seed(seed, 0x73616d706c65) // "sample", apart from other uses of the seed
 }
 
@@ -66,22 +82,43 @@ func (s *Sampler[T]) Take(at uint32) ID {
 // Sample returns indexes of entries, drawn with replacement. A cache that holds
 // no more objects than a sample is returned whole.
 func (s *Sampler[T]) Sample() []uint32 {
-	drawn, count := s.drawn, uint64(len(s.Entries))
-	if count <= uint64(len(drawn)) {
-		for i := range count {
-			drawn[i] = uint32(i)
-		}
-		return drawn[:count]
+	if len(s.Entries) > len(s.drawn) {
+		return s.draw(s.drawn)
 	}
-	// The high half of a linear congruential sequence (Knuth's MMIX) is random
-	// enough within one sample, and far cheaper than a call for each index.
-	state := s.chance.Uint64()
-	for i := range drawn {
-		drawn[i] = uint32(state >> 32 * count >> 32)
-		state = state*6364136223846793005 + 1442695040888963407
+	for i := range s.Entries {
+		s.drawn[i] = uint32(i)
 	}
-	prefetch.Each(s.Entries, drawn)
-	return drawn
+	return s.drawn[:len(s.Entries)]
+}
+
+// EarlySample is Sample, but in a large cache each sample is drawn one call early, so that
+// its entries have come from memory. It cannot hold the few entries that were added since.
+func (s *Sampler[T]) EarlySample() []uint32 {
+	if len(s.Entries) <= manyEntries {
+		s.early = s.early[:0]
+		return s.Sample()
+	}
+	if len(s.early) == 0 {
+		s.early = s.draw(Grown(s.early, len(s.drawn)))
+	}
+	s.drawn, s.early = s.early, s.draw(s.drawn)
+	for i, at := range s.drawn {
+		s.drawn[i] = min(at, uint32(len(s.Entries)-1))
+	}
+	return s.drawn
+}
+
+// draw takes the high halves of a linear congruential sequence (Knuth's MMIX), which
+// are random enough within one sample, and far cheaper than a call for each index.
+func (s *Sampler[T]) draw(into []uint32) []uint32 {
+	state, count := s.chance.Uint64(), uint64(len(s.Entries))
+	for i, leap := range s.leaps[:len(into)] {
+		into[i] = uint32((state*leap.factor + leap.term) >> 32 * count >> 32)
+	}
+	if count > manyEntries {
+		prefetch.Each(s.Entries, into)
+	}
+	return into
 }
 
 // A Candidate orders entries by a priority that is not negative, then by index. It

@@ -143,6 +143,18 @@ func (t *Tape) SkipStruck() {
 	}
 }
 
+// Oldest returns the oldest object. There must be one.
+func (t *Tape) Oldest() ID {
+	t.SkipStruck()
+	return *at(t.ids, t.Head&t.mask)
+}
+
+// Upcoming returns, for prefetching, the ids of about count entries that Head will soon reach. Some may be struck.
+func (t *Tape) Upcoming(count int) []ID {
+	from := t.Head&t.mask + uint32(count)
+	return t.ids[min(from, t.mask):min(from+uint32(count), t.mask)]
+}
+
 // Strike takes out an object that has an entry, and returns its size.
 func (t *Tape) Strike(id ID) int64 {
 	place := t.places[id+1]
