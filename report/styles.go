@@ -30,6 +30,7 @@ var usualStyles = styles{
 	"arc":           {Colour: 6, Shape: 1},
 	"lfu":           {Colour: 7, Shape: 0},
 	analysis.Bound:  {Colour: chart.Ink, Dash: chart.Dotted, Shape: 3},
+	analysis.FOO:    {Colour: chart.Ink, Dash: chart.DashDotted, Shape: 0},
 	analysis.Belady: {Colour: chart.Grey, Dash: chart.DashDotted, Shape: 4},
 }
 

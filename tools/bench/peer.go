@@ -11,10 +11,10 @@ import (
 
 var (
 	// otherPolicies are in both programs, and not in the sweep.
-	otherPolicies = []string{"random", "largest", "lfu", "lfuda", "gdsf", "belady", "slru", "2q", "lirs", "wtinylfu", "hyperbolic", "lhd", "lecar"}
+	otherPolicies = []string{"random", "largest", "lfu", "lfuda", "gdsf", "belady", "slru", "2q", "lirs", "wtinylfu", "hyperbolic", "lhd", "lecar", "cacheus", "qdlp", "belady-size"}
 	// exactPolicies have one right answer, which both programs give.
 	exactPolicies = []string{"fifo", "lru", "clock", "sieve", "s3fifo", "lfu", "gdsf", "belady"}
-	peerNames     = map[string]string{"largest": "size"}
+	peerNames     = map[string]string{"largest": "size", "belady-size": "beladySize"}
 )
 
 // A race is one replay, by hitcurve and by cachesim.

@@ -17,6 +17,7 @@ const (
 	LRU    = "lru"
 	FIFO   = "fifo"
 	Bound  = "bound"
+	FOO    = "foo"
 	Belady = "belady"
 )
 
@@ -170,6 +171,14 @@ func (w *Workload) Queued() bool { return w.Latency.Model == results.QueueModel 
 // Offline reports whether a policy sees the future.
 func (w *Workload) Offline(policy string) bool { return !slices.Contains(w.Online, policy) }
 
+// yardstick returns the tightest ceiling that was run, or else belady, or "".
+func (w *Workload) yardstick() string {
+	if slices.Contains(w.Policies, FOO) && w.Offline(FOO) { // A program's own policy may have that name.
+		return FOO
+	}
+	return firstAmong(w.Policies, Bound, Belady)
+}
+
 // Label returns a policy's name, marked if it is offline.
 func (w *Workload) Label(policy string) string { return Label(policy, w.Offline(policy)) }
 
@@ -214,7 +223,7 @@ func (w *Workload) Featured(limit int) []string {
 	wanted := slices.DeleteFunc(slices.Clone(ranked), func(policy string) bool { return !w.Own(policy) })
 	wanted = appendNew(wanted, firstAmong(ranked, ranked...), w.Baseline)
 	limit = max(limit, len(wanted))
-	wanted = appendNew(wanted, firstAmong(ranked, Bound, Belady))
+	wanted = appendNew(wanted, w.yardstick())
 	wanted = appendNew(wanted, w.Answer().In(finding.Headline, finding.Card).Names()...)
 	for _, s := range w.Judged {
 		if !slices.ContainsFunc(s.Best, func(policy string) bool { return slices.Contains(wanted, policy) }) {

@@ -152,10 +152,10 @@ func (w *Workload) ceiling() finding.Claim {
 	if len(policies) == 0 {
 		return nil
 	}
-	c := ceiling{w.Fact(m, firstAmong(w.Policies, Bound, Belady), w.Focus), w.Fact(m, policies[0], w.Focus)}
+	c := ceiling{w.Fact(m, w.yardstick(), w.Focus), w.Fact(m, policies[0], w.Focus)}
 	// Nor is one quoted that a server, or a sample's rough figures, pass.
 	passed := slices.ContainsFunc(w.Online, func(policy string) bool { return w.mean(m, policy, w.Focus) > c.Limit.Value })
-	if !c.Limit.Known() || !c.Top.Known() || c.Limit.Policy == Bound && passed || w.fits(w.Focus) && c.Limit.Value == c.Top.Value {
+	if !c.Limit.Known() || !c.Top.Known() || c.Limit.Policy != Belady && passed || w.fits(w.Focus) && c.Limit.Value == c.Top.Value {
 		return nil
 	}
 	return c
@@ -166,7 +166,7 @@ func (ceiling) Kind() finding.Kind { return "ceiling" }
 func (c ceiling) Words() finding.Words {
 	gap := finding.Gap(c.Limit, c.Top)
 	words := finding.Words{Topic: "Distance from " + c.Limit.Policy, Figure: gap}
-	if c.Limit.Policy == Bound {
+	if c.Limit.Policy != Belady {
 		words.Text = say("At %s no policy can pass %s (%s, offline)", c.Limit.Size(), c.Limit.Stated(), c.Limit.Who())
 	} else {
 		words.Text = say("At %s %s, which is offline and sees the future, has %s", c.Limit.Size(), c.Limit.Who(), c.Limit.Stated())

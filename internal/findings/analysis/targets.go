@@ -67,9 +67,9 @@ func (w *Workload) GoalTable(g Goal) Table {
 		Note:    "Found by replaying. Results need not improve steadily with size, so a size that was not tried may do better.",
 		Columns: []Column{{"policy", true}, {"size", false}, {"in bytes", false}, {g.Measure.String(), false}, {"searched", true}, {"remark", true}},
 	}
-	// The bound has no latency to search.
+	// A ceiling has no latency to search.
 	searches := slices.DeleteFunc(slices.Clone(g.Searches), func(s results.Target) bool {
-		return s.Policy == Bound && !s.Reached && len(s.Tried) == 0 && len(g.Searches) > 1
+		return (s.Policy == Bound || s.Policy == FOO && s.Offline) && !s.Reached && len(s.Tried) == 0 && len(g.Searches) > 1
 	})
 	// A reason that holds for every policy is given once.
 	why := searches[0].Why
