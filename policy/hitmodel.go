@@ -2,7 +2,6 @@ package policy
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
@@ -18,6 +17,7 @@ import (
 type hitModel struct {
 	decay  float32
 	counts []stayEnds // by age, then class; only as far as the run is long
+	spare  []stayEnds // for fitSteps
 	forecast
 	updates int
 	// A moving average of the objects cached, as its sum and its weight.
@@ -57,7 +57,7 @@ func (m *hitModel) reset() {
 	if m.densities == nil {
 		m.densities = new([hitClasses][ageSteps]float32)
 	}
-	*m = hitModel{decay: m.decay, counts: m.counts[:0], forecast: forecast{m.densities, firstStepBits}}
+	*m = hitModel{decay: m.decay, counts: m.counts[:0], spare: m.spare, forecast: forecast{m.densities, firstStepBits}}
 	m.cover(0)
 }
 
@@ -117,7 +117,8 @@ func (m *hitModel) fitSteps(cached int, longestStay int64) {
 		return
 	}
 	m.objects, m.objectsWeight = 8*m.objects, 8*m.objectsWeight
-	old, oldBits := slices.Clone(m.counts), m.stepBits
+	m.spare = append(m.spare[:0], m.counts...)
+	old, oldBits := m.spare, m.stepBits
 	m.stepBits = wanted
 	m.cover(longestStay)
 	clear(m.counts)
