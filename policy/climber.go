@@ -6,6 +6,7 @@ import "math"
 // and Manes, "Adaptive Software Cache Management", Middleware 2018), with the constants
 // of otter 2.4. After each sample of requests it steps on the way it went, or turns back
 // if the hit rate fell. Steps shrink, until a large change in the hit rate restarts them.
+// Caffeine at ccef955 has moved on to a rule by hit density, which is not followed here.
 type climber struct {
 	hits, requests int64
 	hitRate        float64 // of the last sample
