@@ -150,6 +150,9 @@ func printTable(stdout io.Writer, trials []trial, verdicts []verdict) error {
 			failed++
 			note = fmt.Sprintf("over %g", t.tolerance)
 		}
+		if v.late {
+			note += " (sent late: the machine is too busy)"
+		}
 		fmt.Fprintf(table, "%s\t%s\t%s\t%.2f%%\t%.2f%%\t%.2f%%\t%+.2f\t%+.2f\t%s\n",
 			t.server, units.Bytes(t.capacity), t.traffic, v.real, v.model, v.lru, v.model-v.real, v.lru-v.real, note)
 	}

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"context"
 	"os"
+	"time"
 
+	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/policy"
 	"github.com/hitcurve/hitcurve/replay"
 	"github.com/hitcurve/hitcurve/trace"
@@ -24,6 +26,8 @@ func (t trial) replay(ctx context.Context, path string) (verdict, error) {
 		return verdict{}, err
 	}
 	v := verdict{real: 100 * float64(bytes.Count(text, []byte(",hit\n"))) / float64(recording.Requests())}
+	totals := packed.Unseal(recording).Summary
+	v.late = time.Duration(totals.LatestTime-totals.FirstTime) > t.requests[len(t.requests)-1].due*3/2
 	if v.model, err = t.hitRate(ctx, recording, t.server); err != nil {
 		return v, err
 	}

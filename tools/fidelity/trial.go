@@ -30,7 +30,10 @@ type trial struct {
 func (t trial) String() string { return t.server + " on " + t.traffic }
 
 // A verdict holds hit rates, in percent.
-type verdict struct{ real, model, lru float64 }
+type verdict struct {
+	real, model, lru float64
+	late             bool // the trace took half as long again as planned
+}
 
 func (v verdict) within(points float64) bool { return math.Abs(v.model-v.real) <= points }
 

@@ -177,8 +177,9 @@ func (m *memcached) enqueue(e event) {
 		m.lastLookup[e.connection] = m.taken
 	}
 	slot := &m.waiting[m.taken%lookAhead]
-	e.key = append(slot.key[:0], m.key...)
+	e.key = slot.key[:0] // for its storage
 	*slot = e
+	slot.key = append(slot.key, m.key...)
 	m.taken++
 }
 

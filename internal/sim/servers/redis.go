@@ -27,6 +27,8 @@ type redis struct {
 	phase         int64
 	ticks         int64 // when the background cycle next runs
 	cursor        int   // its place among the volatile keys
+	// buffer is the room that the client keeps for another big value, until the first tick from bufferShrinks.
+	buffer, bufferShrinks int64
 	// raiseBelow holds, for each LFU counter, the draws for which a use raises it.
 	raiseBelow [math.MaxUint8 + 1]uint64
 }
@@ -52,7 +54,7 @@ func (r *redis) Reset(setup Setup) {
 		r.candidates = &r.volatile
 	}
 	r.drawn, r.pool, r.random = [2]uint32{}, evictionPool{}, random(setup.Seed)
-	r.phase, r.ticks, r.cursor = phase(setup.Start, minute), 0, 0
+	r.phase, r.ticks, r.cursor, r.buffer = phase(setup.Start, minute), 0, 0, 0
 	if r.settings.OwnBaseline {
 		r.charge(r.settings.Baseline)
 	} else {
@@ -120,7 +122,8 @@ func (r *redis) Set(now int64, id uint32, size, ttl int64) {
 	// client's buffer with it, and Redis has made another as large.
 	incoming := r.layout.stringCost(size)
 	if size >= redisBigArgument && (r.settings.Release != serverspec.Redis8 || size < r.capacity/32) {
-		incoming *= 2
+		r.used += incoming - r.buffer
+		r.buffer, r.bufferShrinks = incoming, after(now, redisTick)
 	}
 	if !r.prepare(now, incoming) {
 		why := NotAdmitted
@@ -264,7 +267,7 @@ func (r *redis) badness(o *object, clock uint32) int64 {
 
 // tickUntil runs the background cycle. Each tick looks at the next 20 volatile
 // keys, and goes on while more than a tenth of them have expired. It also shrinks
-// a table that is nine tenths empty.
+// an idle buffer, and a table that is nine tenths empty.
 func (r *redis) tickUntil(now int64) {
 	const batch = 20
 	// In a long pause, only the last pass over the keys matters.
@@ -274,6 +277,9 @@ func (r *redis) tickUntil(now int64) {
 	for ; r.ticks <= now; r.ticks += redisTick {
 		for r.expireAmongNext(batch) > batch/10 { //nolint:revive // The condition does the work.
 		}
+	}
+	if r.ticks-redisTick >= r.bufferShrinks {
+		r.used, r.buffer = r.used-r.buffer, 0
 	}
 	for _, t := range [...]*keyTable{&r.all, &r.volatile} {
 		if keys := int64(t.len()); 10*keys < t.buckets*r.layout.bucketKeys {
