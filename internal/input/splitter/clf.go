@@ -188,7 +188,7 @@ func listEnd(text []byte, at int) int {
 }
 
 // IsCLF reports whether a line has a time, a request, a status and a size, in that order.
-func IsCLF(line []byte) bool { return new(clfLine).parse(line) == nil }
+func IsCLF(line []byte) bool { return clfRequestStart(line) >= 0 && new(clfLine).parse(line) == nil }
 
 type clfLine struct {
 	before, stamp, method, url, status, size, after []byte // before the time, and after the size

@@ -9,7 +9,7 @@ import (
 // JSON is the syntax of one object a line. A field is a string, a number or a
 // boolean; null and lists are none. It accepts what loggers write though the
 // standard does not, such as nginx's \x22, and checks only that what it skips is balanced.
-func JSON(s *scanner, line []byte) error { //nolint:revive // Only this package calls a Syntax.
+func JSON(s *scanner, line []byte) error {
 	start := skipSpace(line, 0)
 	if start == len(line) || line[start] != '{' {
 		return fmt.Errorf("%s is not a JSON object", fieldvalue.Quote(line))

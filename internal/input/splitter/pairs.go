@@ -9,7 +9,7 @@ import (
 
 // Logfmt is the syntax of name=value pairs between spaces, with quotes where a
 // value needs them. A word that is no pair is passed over.
-func Logfmt(s *scanner, line []byte) error { //nolint:revive // Only this package calls a Syntax.
+func Logfmt(s *scanner, line []byte) error {
 	pairs, guess := 0, &s.root.first
 	for at := skipSpace(line, 0); at < len(line); at = skipSpace(line, at) {
 		start := at
@@ -44,7 +44,7 @@ func Logfmt(s *scanner, line []byte) error { //nolint:revive // Only this packag
 }
 
 // LTSV is the syntax of label:value pairs between tabs.
-func LTSV(s *scanner, line []byte) error { //nolint:revive // Only this package calls a Syntax.
+func LTSV(s *scanner, line []byte) error {
 	guess := &s.root.first
 	for rest := line; len(rest) > 0; {
 		var field []byte

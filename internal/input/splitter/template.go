@@ -69,17 +69,30 @@ func (t *Template) add(p pattern) {
 func (t *Template) Func([]int) Func {
 	m := &matcher{fields: make([][]byte, len(t.names))}
 	return func(line []byte) ([][]byte, error) {
-		m.line, m.failure = line, failure{slot: -2}
-		for i := range t.formats {
-			if len(t.formats) > 1 {
-				clear(m.fields)
-			}
-			if m.pattern, m.retries = &t.formats[i], mostRetries; m.matches() {
-				return m.fields, nil
-			}
+		if !m.matchesAny(t.formats, line) {
+			return nil, m.explain()
 		}
-		return nil, m.explain()
+		return m.fields, nil
 	}
+}
+
+// Matcher returns a test of lines for one goroutine, which spends no time on saying why one fails.
+func (t *Template) Matcher() func(line []byte) bool {
+	m := &matcher{fields: make([][]byte, len(t.names))}
+	return func(line []byte) bool { return m.matchesAny(t.formats, line) }
+}
+
+func (m *matcher) matchesAny(formats []pattern, line []byte) bool {
+	m.line, m.failure = line, failure{slot: -2}
+	for i := range formats {
+		if len(formats) > 1 {
+			clear(m.fields)
+		}
+		if m.pattern, m.retries = &formats[i], mostRetries; m.matches() {
+			return true
+		}
+	}
+	return false
 }
 
 // mostRetries bounds the search for the ends of fields, which hostile text could make exponential.

@@ -63,7 +63,8 @@ func (c *chunker) read(to *chunk) {
 		}
 	}
 	if c.err == io.EOF && end < len(text) { //nolint:errorlint // Only a bare EOF is the end of the file.
-		text = append(text[:end+len(bytes.TrimRight(text[end:], "\n"+endOfFileMark))], c.separator)
+		text = text[:end+len(bytes.TrimRight(text[end:], "\n"+endOfFileMark))]
+		text = append(text, c.separator)
 		end = len(text)
 	}
 	to.buffer, to.text, to.err, c.partial = text, text[:end], c.err, append(c.partial[:0], text[end:]...)

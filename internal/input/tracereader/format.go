@@ -237,7 +237,7 @@ func (in *input) chooseFormat() (*format, error) {
 // findWrapped returns the format of a log whose lines are in envelopes, and makes them the input's sample. It returns nil for any other file.
 func (in *input) findWrapped(candidates []*format) (found *format) {
 	// The user's own format may well include what looks like an envelope.
-	if candidates[0] == templateFormat && in.mostLines(splits(in.opts.template())) && !in.mostLines(jsonObjectStart.Match) && in.exports() == nil {
+	if candidates[0] == templateFormat && in.mostLines(in.opts.template().Matcher()) && !in.mostLines(jsonObjectStart.Match) && in.exports() == nil {
 		return nil
 	}
 	inner := in.unwrap(func(inner *input) bool {

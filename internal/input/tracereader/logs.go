@@ -111,7 +111,9 @@ func (l *log) read(out *sink) error {
 	// Only the pieces of a long line need care.
 	out.eachRun(lines, g, func() *grammar {
 		b.reset(g.columns)
-		for b.line = 1; lines.Next() && !joiner.parseLine(lines.Bytes(), &b); {
+		b.line = 1
+		for isWhole := false; !isWhole && lines.Next(); {
+			isWhole = joiner.parseLine(lines.Bytes(), &b)
 		}
 		out.commit(&b, lines.Number-1)
 		return g

@@ -1,6 +1,7 @@
 package tracereader
 
 import (
+	"bytes"
 	"fmt"
 	"regexp"
 	"slices"
@@ -28,7 +29,9 @@ func init() {
 			if f.name == "jsonl" && !in.isWrapped() {
 				return in.mostLines(f.start.Match)
 			}
-			return in.enoughLines(func(line []byte) bool { return f.start.Match(line[:min(len(line), 1024)]) }) && in.hasRecords(f.syntax, in.isEnough)
+			return in.enoughLines(func(line []byte) bool {
+				return bytes.ContainsAny(line, "=:") && f.start.Match(line[:min(len(line), 1024)])
+			}) && in.hasRecords(f.syntax, in.isEnough)
 		}
 		register(f.format)
 	}

@@ -1,23 +1,23 @@
 package tracereader
 
 import (
+	"bytes"
+
 	"github.com/hitcurve/hitcurve/internal/input/splitter"
 	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 )
 
 func init() {
 	register(format{name: "squid", rank: rankLog + 3, log: true, wraps: true, read: readSquid, recognise: func(in *input) bool {
-		return in.enoughLines(splits(splitter.Squid{}))
+		split := splitter.Squid{}.Func(nil)
+		return in.enoughLines(func(line []byte) bool {
+			if bytes.IndexByte(line, '/') < 0 || bytes.IndexByte(line, ' ') < 0 && bytes.IndexByte(line, '\t') < 0 {
+				return false // This spares most other lines the wording of an error.
+			}
+			_, err := split(line)
+			return err == nil
+		})
 	}})
-}
-
-// splits returns a test of whether a line has a splitter's syntax.
-func splits(s splitter.Splitter) func(line []byte) bool {
-	split := s.Func(nil)
-	return func(line []byte) bool {
-		_, err := split(line)
-		return err == nil
-	}
 }
 
 func readSquid(in *input, out *sink) error {

@@ -10,7 +10,7 @@ import (
 
 // templateFormat is that of --log-format. It is not registered, since --format cannot ask for it.
 var templateFormat = &format{name: "log-format", log: true, wraps: true, takesColumns: true, read: readTemplate, recognise: func(in *input) bool {
-	return in.enoughLines(splits(in.opts.template()))
+	return in.enoughLines(in.opts.template().Matcher())
 }}
 
 // checkTemplate refuses a --log-format that no file could be read with.

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 	"github.com/hitcurve/hitcurve/internal/input/splitter"
@@ -17,9 +18,11 @@ func init() {
 	for _, l := range slices.Concat(logLayouts, traceLayouts) {
 		switch {
 		case l.templates != nil:
+			template := sync.OnceValue(func() *splitter.Template { return splitter.Layout(l.templates...) })
 			register(format{
 				name: l.name, aliases: l.aliases, rank: rankLog + 1, log: !l.isTrace, wraps: true,
-				recognise: l.recogniseLines, read: l.readLines,
+				recognise: func(in *input) bool { return l.recogniseLines(in, template()) },
+				read:      func(in *input, out *sink) error { return readLayout(in, out, template()) },
 			})
 		case l.row != "":
 			register(format{
@@ -43,13 +46,13 @@ func layoutFormat(name string) string {
 	return ""
 }
 
-func (l layout) recogniseLines(in *input) bool {
-	matches := splits(splitter.Layout(l.templates...))
+func (l layout) recogniseLines(in *input, template *splitter.Template) bool {
+	matches := template.Matcher()
 	return in.enoughLines(func(line []byte) bool { return strings.Contains(string(line), l.sign) && matches(line) })
 }
 
-func (l layout) readLines(in *input, out *sink) error {
-	log := in.newLog(splitter.Layout(l.templates...), vocabulary.Declared)
+func readLayout(in *input, out *sink, template *splitter.Template) error {
+	log := in.newLog(template, vocabulary.Declared)
 	log.layout = vocabulary.Choose(log.sample)
 	if at := slices.Index(log.sample.Names, "captured_headers"); at >= 0 {
 		out.doubtSites(log.sample.Values(at))
@@ -59,21 +62,24 @@ func (l layout) readLines(in *input, out *sink) error {
 }
 
 func (l layout) fitsRows(shape table.Shape) bool {
+	if shape.Width != l.width() {
+		return false
+	}
 	row := regexp.MustCompile("^" + strings.ReplaceAll(l.row, "N", `[\d.,]+(?:[eE]\+?\d+)?`) + "$")
-	return shape.Width == l.width() && table.Most(shape.Rows, func(fields []string) bool { return row.MatchString(strings.Join(fields, ",")) })
+	return table.Most(shape.Rows, func(fields []string) bool { return row.MatchString(strings.Join(fields, ",")) })
 }
 
+var bracketed = regexp.MustCompile(`\[.*?\]|\{.*?\}`)
+
 // width counts the commas of the row's pattern that are outside brackets and braces.
-func (l layout) width() int {
-	return strings.Count(regexp.MustCompile(`\[.*?\]|\{.*?\}`).ReplaceAllString(l.row, ""), ",") + 1
-}
+func (l layout) width() int { return strings.Count(bracketed.ReplaceAllString(l.row, ""), ",") + 1 }
 
 func (l layout) recogniseTable(in *input) bool {
 	shape := in.shape()
 	if shape.Header != nil {
 		return strings.EqualFold(strings.Join(shape.Header, ","), l.header) && l.fitsRows(shape)
 	}
-	return !l.isUnsure && (l.fitsRows(shape) || l.keyHoldsCommas && shape.Delimiter == ',' && l.fitsRows(l.shapeOf(in)))
+	return !l.isUnsure && (l.fitsRows(shape) || l.keyHoldsCommas && shape.Delimiter == ',' && (shape.Width == 0 || shape.Width > l.width()) && l.fitsRows(l.shapeOf(in)))
 }
 
 func (l layout) shapeOf(in *input) table.Shape {

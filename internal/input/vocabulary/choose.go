@@ -128,7 +128,7 @@ func (s *Sample) allows(r Role, c candidate) bool {
 	case len(c.values) == 0 || s.Kind == Declared:
 		return !c.weak || s.Kind == Table || r == Fetch || r == Key || r == Size
 	case r == Key:
-		return s.Kind == Table || !is(c.Name, "file", "filename") && !(s.isShipped() && table.Most(c.values, isLogFile))
+		return s.Kind == Table || !is(c.Name, "file", "filename") && (!s.isShipped() || !table.Most(c.values, isLogFile))
 	case c.weak && (s.Kind == Records || r == Cache) && !s.confirms(r, c):
 		return false
 	case r == Status:

@@ -201,12 +201,25 @@ func (x *expansion) describeCatalog() error {
 }
 
 // checkModel says what a generated workload lacks for its latency model.
-func checkModel(p point, g *workload.Generator) error {
+func checkModel(p point, g *workload.Generator, c *catalog.Catalog) error {
 	switch {
 	case p.latency.Model == results.QueueModel && p.read.Arrival == 0:
 		return errors.New(`the queue model needs request times; add the mean gap between them, as in arrival = "80ms"`)
 	case p.latency.Model == results.MeasuredModel && !g.KnowsFetches():
-		return errors.New(`the measured model needs every object's fetch time; use a catalog with a fetch_ms column, as "hitcurve fetch" writes`)
+		return fmt.Errorf(`the measured model needs every object's fetch time%s; use a catalog with a fetch_ms column, as "hitcurve fetch" writes`, firstUnfetched(c))
 	}
 	return nil
+}
+
+// firstUnfetched names a row without a fetch time, if the catalog has times for others.
+func firstUnfetched(c *catalog.Catalog) string {
+	if c == nil || !slices.ContainsFunc(c.Entries, func(e catalog.Entry) bool { return e.Fetch >= 0 }) {
+		return ""
+	}
+	for _, e := range c.Entries {
+		if e.Fetch < 0 {
+			return fmt.Sprintf(", and %s has none for %.200q", c.Name, e.URL)
+		}
+	}
+	return ""
 }

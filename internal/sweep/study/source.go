@@ -64,7 +64,7 @@ func (x *expansion) fromGenerator(w *sweep.Workload, e *entry, p point) error {
 		return err
 	}
 	w.Load, w.Recipe, w.Requests, w.Paths = g.Trace, g.Recipe(), g.Rows(), []string{x.catalogPath(p)}
-	return checkModel(p, g)
+	return checkModel(p, g, c)
 }
 
 // fit adapts a workload to a catalog that the study was not written for, unless
