@@ -71,6 +71,13 @@ func TestTablesWithOddRows(t *testing.T) {
 		},
 		{name: "a row that ends before its size", text: "time,key,size,note\n1,a,5\n2,b\n", err: "line 3: size is empty"},
 		{name: "a column that explains the sizes", text: "url,size,lang\n" + strings.Repeat("/a,5,en\n/a,6,de\n", 3), opts: Options{UnitSize: true}, want: "/a | /a | /a | /a | /a | /a", warning: `"lang" was ignored`},
+		{name: "a search beside a URL", text: "url,query\nhttp://a/,cats\nhttp://a/,dogs\n", want: "http://a/ | http://a/", warning: `"query" was ignored`},
+		{name: "a query beside a URL", text: "url,query\nhttp://a/,q=1\n", want: "http://a/?q=1"},
+		{name: "a volume that is an amount", text: "key,size,volume\n" + numbered("a,1,%d\n", 10), want: strings.Repeat("a 1 | ", 9) + "a 1", warning: `"volume" was ignored`},
+		{
+			name: "sites that came through a shipper", want: "a.example/ | b.example/", warning: "if that is a machine",
+			text: `{"@version":"1","host":"a.example","url":"/"}` + "\n" + `{"@version":"1","host":"b.example","url":"/"}`,
+		},
 		{name: "markers", text: "1\n*\n2\n1\n", want: "1 | 2 | 1"},
 		{name: "a star among words", text: "a\n*\n2\n", want: "a | * | 2"},
 		{name: "an address that is none", text: "offset,size\n" + strings.Repeat("0,512\n", 20) + "NaN,512\n", err: `line 22: address "NaN"`},

@@ -144,6 +144,9 @@ func (s *Sample) allows(r Role, c candidate) bool {
 		return !s.hostIsClient(c.values) && !s.hostIsShipper(c.values)
 	case r == Namespace && is(c.Name, "bucket"):
 		return !table.Most(c.values, fieldvalue.IsNumber)
+	case (r == Namespace || r == Volume) && is(c.Name, "db", "volume", "vol") && s.find("offset", "lba", "lbn", "sector") < 0:
+		// These may also be amounts, which seldom come twice.
+		return len(c.values) < 10 || 2*len(distinct(c.values)) <= len(c.values)
 	}
 	return true
 }
@@ -201,9 +204,11 @@ func (s *Sample) hostIsClient(values []string) bool {
 	return holdsAddresses(values) || s.find("logname", "rfc931", "ident", "identity") >= 0 && s.find("clientip", "remoteaddr", "remotehost", "client", "ip", "remote") < 0
 }
 
-// hostIsShipper goes by the custom of log shippers, which put the name of their own machine there.
+// hostIsShipper goes by the custom of log shippers, which put the name of their own
+// machine there, unless the server's own JSON came with a field of that name.
 func (s *Sample) hostIsShipper(values []string) bool {
-	return s.isShipped() && !slices.ContainsFunc(values, func(text string) bool { return strings.HasPrefix(text, "www.") })
+	return s.isShipped() && !slices.ContainsFunc(values, func(text string) bool { return strings.HasPrefix(text, "www.") }) &&
+		(table.Most(values, isMachineName) || s.find("message", "raw", "eventoriginal", "servername") >= 0)
 }
 
 // addVendorFields gives roles to fields whose names mean something only beside certain others.
@@ -267,6 +272,11 @@ func (l *Layout) dropMisfits(s *Sample) {
 	// A host and a query complete a URL, and nothing else.
 	if s.Kind != Declared && (!isWeb || s.Kind == Records && is(key, "key")) {
 		l.Drop(Host, Query)
+	}
+	// Beside a whole URL, a table's query may be what somebody searched for.
+	if s.Kind == Table && table.Most(keys, isAbsoluteURL) && is(l.Columns[Query].Name, "query", "args") &&
+		!slices.ContainsFunc(s.Values(l.At(Query)), func(text string) bool { return strings.Contains(text, "=") }) {
+		l.Drop(Query)
 	}
 	if !l.IsHTTP() {
 		l.Drop(Aborted, Subrequest)

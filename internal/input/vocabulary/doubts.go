@@ -183,7 +183,7 @@ func (r *review) checkHost() {
 	case r.Kind == Declared || !r.Has(Key):
 	case isVague(host.Name) && r.Kind == Table:
 		r.warn("the key starts with the %s; if that is the client and not the site, leave it out with --columns", r.name(host.At))
-	case isVague(host.Name) && table.Most(r.Values(host.At), isMachineName):
+	case isVague(host.Name) && (table.Most(r.Values(host.At), isMachineName) || r.isShipped() && len(distinct(r.Values(host.At))) > 1):
 		r.warn("the key starts with the %s; if that is a machine and not the site, leave it out with --columns", r.name(host.At))
 	case host.At < 0 && bareHost >= 0 && r.hostIsShipper(r.Values(bareHost)) && len(distinct(r.Values(bareHost))) > 1 && !table.Most(r.Values(bareHost), isMachineName) && !r.hostIsClient(r.Values(bareHost)):
 		r.warn("the %s was taken for the machine that shipped the line, and is not in the key; if it is the site, give %s", r.name(bareHost), r.with(Host, bareHost))
@@ -191,7 +191,7 @@ func (r *review) checkHost() {
 }
 
 var (
-	keyPartName  = regexp.MustCompile(`(?:^| )(tenant|table|collection|keyspace|namespace|db|database|bucket|pool|partition|volume|disk|device|inode|file id|query|params|args|vary|variant|offset|block|chunk|segment)(?: id| name| num| number| no| string)?$`)
+	keyPartName  = regexp.MustCompile(`(?:^| )(tenant|table|collection|keyspace|namespace|ns|db|database|bucket|pool|partition|volume|disk|device|inode|file id|query|params|args|vary|variant|offset|block|chunk|segment)(?: id| name| num| number| no| string)?$`)
 	sizePartName = regexp.MustCompile(`^(?:(?:key|header|meta|metadata) (?:size|bytes|len|length)|(?:num |n )?(?:blocks|chunks|pages)|block count|count|repeat|weight)$`)
 	// otherParty names a field that is about the client or the origin, whatever it holds.
 	otherParty = regexp.MustCompile(`client|remote|upstream|origin|backend|target|refer|agent|service|forward|sni|tls|ssl|user|computer|kubernetes|source|node|pod|^host|^c |^s `)

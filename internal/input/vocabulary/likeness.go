@@ -90,7 +90,7 @@ func isSite(text string) bool {
 	return text == "localhost" || strings.ContainsAny(text, ".:") && !strings.HasPrefix(text, "*")
 }
 
-var machineName = regexp.MustCompile(`^[^.:]*\d\.\D|\.(internal|local|lan|localdomain)$`)
+var machineName = regexp.MustCompile(`^[^.:]*\d\.\D|\.(prod|dc\d*)\.|\.(internal|local|lan|localdomain)$`)
 
 // isMachineName accepts web, web1.example.com and web.internal.
 func isMachineName(text string) bool {

@@ -86,7 +86,7 @@ var roles = [Ignored]struct {
 	Sector:  {"lba", nil, `lba lbn ~sector`},
 	Volume: {"volume", nil, `volume volume_id volume_name vol vol_id disk_number disk_num disk_no disk disk_id disk_name lun asu
 		~device_id ~device_number ~device ~dev ~drive`},
-	Namespace:  {"namespace", nil, `db database db_id db_index db_number db_name keyspace namespace namespace_id ns bucket bucket_name`},
+	Namespace:  {"namespace", nil, `db database db_id db_index db_number db_name keyspace namespace namespace_id bucket bucket_name`},
 	Cache:      {"cache_status", nil, `upstream_cache_status cache_status CacheCacheStatus x-edge-result-type ~cache_result ~cache_hit httpRequest.cacheHit ~x-cache sent_http_x_cache sent_http_x_cache_status ~cache ~handling`},
 	Aborted:    {"aborted", nil, `aborted sc-win32-status response_flags termination_state request_completion connection_status`},
 	Subrequest: {"subrequest", nil, `subrequest WorkerSubrequest ClientRequestSource ParentRayID varnish_side`},
