@@ -130,7 +130,10 @@ func limitRuntime(opts sweep.Options) (undo func()) {
 	if budget, isGuess := sweep.Budget(opts.Memory); !isGuess {
 		debug.SetMemoryLimit(min(memory, max(budget/10*9-programPages, budget/2))) // The collector lags a little.
 	}
+	percent := debug.SetGCPercent(100) // A sweep may change it, and only setting it tells what it was.
+	debug.SetGCPercent(percent)
 	return func() {
+		debug.SetGCPercent(percent)
 		runtime.GOMAXPROCS(threads)
 		debug.SetMemoryLimit(memory)
 	}

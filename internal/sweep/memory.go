@@ -3,7 +3,9 @@ package sweep
 import (
 	"context"
 	"fmt"
+	"os"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -73,10 +75,20 @@ func (s *sweep) read(ctx context.Context, w *Workload, rep int, memory int64) (*
 		}
 	}
 	if s.opts.OwnsProcess && w.Requests > batchRequests { // In a library, the heap is the host's too.
+		defer collectSooner()
 		defer runtime.GC() // The runs can then use the memory of the table of keys, and need no more.
 		defer s.watchKeys(w.Name)()
 	}
 	return w.Load(ctx, rep, memory)
+}
+
+// collectSooner keeps the state that runs leave behind from doubling the memory in use.
+// A long trace's heap is a few large arrays without pointers, so collecting costs little.
+func collectSooner() {
+	const percent = 20
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
 }
 
 // watchKeys speaks up as soon as what is in use exceeds the budget, which may be
