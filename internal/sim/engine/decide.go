@@ -10,8 +10,12 @@ import (
 	"github.com/hitcurve/hitcurve/internal/sim/tally"
 )
 
-// span is the number of rows that are replayed while the state of the next so many is prefetched.
-const span = 64
+// Before each span of rows is replayed, the state of a later span is prefetched. A
+// processor can wait for only a few dozen cache lines at once, and some drop the rest.
+const (
+	span = 32
+	lead = 2 * span // how many rows later
+)
 
 // decide is the first phase. It sets the outcomes of some rows of the block, and
 // under the queue model their waits.
@@ -41,7 +45,7 @@ func (r *Runner) decide(from, to int) {
 	}
 	for rows := len(r.scanner.IDs); from < to; from += step {
 		if prefetches {
-			r.prefetch(min(from+span, rows), min(from+2*span, rows))
+			r.prefetch(min(from+lead, rows), min(from+lead+span, rows))
 		}
 		replay(r, from, min(from+step, to))
 	}
@@ -124,8 +128,9 @@ func (r *Runner) holdTimes(from, to int) {
 func (r *Runner) prefetch(from, to int) {
 	r.scanner.PrefetchNext(from, to)
 	ids := r.scanner.IDs[from:to]
-	if hashes := r.objects.hashes; hashes != nil { // A policy's Prefetch reads them, so they come a span sooner.
-		prefetch.Each(hashes, r.scanner.IDs[to:min(to+span, len(r.scanner.IDs))])
+	if hashes := r.objects.hashes; hashes != nil { // A policy's Prefetch reads them, so they come sooner still.
+		rows := len(r.scanner.IDs)
+		prefetch.Each(hashes, r.scanner.IDs[min(from+lead, rows):min(to+lead, rows)])
 	}
 	if r.prefetcher != nil {
 		r.prefetcher.Prefetch(ids)

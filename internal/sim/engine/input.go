@@ -101,7 +101,7 @@ func findNextHits(t *packed.Trace, memory int64) (*packed.Derived, error) {
 		}
 		for i := len(s.IDs) - 1; i >= 0; i-- {
 			if i%span == 0 {
-				prefetch.Each(upcoming, s.IDs[max(i-2*span, 0):max(i-span, 0)])
+				prefetch.Each(upcoming, s.IDs[max(i-lead-span, 0):max(i-lead, 0)])
 			}
 			row, size, op := int64(block)*packed.BlockLen+int64(i), s.Sizes[i], opAt(&s.Block, i)
 			next := &upcoming[s.IDs[i]]

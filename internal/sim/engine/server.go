@@ -118,7 +118,7 @@ func (r *Runner) decideByServer(from, to int) {
 	}
 	for ids := r.scanner.IDs; from < to; from += span {
 		if r.in.IDs() >= manyIDs {
-			r.server.model.Prefetch(ids[min(from+span, len(ids)):min(from+2*span, len(ids))])
+			r.server.model.Prefetch(ids[min(from+lead, len(ids)):min(from+lead+span, len(ids))])
 		}
 		replay(r, from, min(from+span, to))
 	}
