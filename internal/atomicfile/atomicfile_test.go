@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -62,6 +64,30 @@ func TestOthersLeftoversAreClearedOnlyOnceOld(t *testing.T) {
 			t.Errorf("%+v: %v", f, err)
 		}
 	}
+}
+
+func TestLeftoversOfAProcessThatNobodyWaitedForAreCleared(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux shows a process's state")
+	}
+	child := exec.CommandContext(t.Context(), "true")
+	if err := child.Start(); err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = child.Wait() }()
+	dir := t.TempDir()
+	path := filepath.Join(dir, fmt.Sprintf(".hitcurve-%s-%d-0123456789abcdef.tmp", machine(), child.Process.Pid))
+	if err := os.WriteFile(path, nil, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	for range 3000 {
+		clearAbandoned(dir)
+		if _, err := os.Stat(path); err != nil {
+			return
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+	t.Error("the file is still there")
 }
 
 func TestARedirectedDescriptorKeepsWhatItHeld(t *testing.T) {

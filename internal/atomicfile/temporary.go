@@ -1,6 +1,7 @@
 package atomicfile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -71,5 +72,12 @@ func hasEnded(id int) bool {
 		return !errors.Is(err, os.ErrPermission)
 	}
 	defer func() { _ = process.Release() }()
-	return runtime.GOOS != "windows" && errors.Is(process.Signal(syscall.Signal(0)), os.ErrProcessDone)
+	return runtime.GOOS != "windows" && errors.Is(process.Signal(syscall.Signal(0)), os.ErrProcessDone) || isZombie(id)
+}
+
+// isZombie reports whether a Linux process has ended, and nobody has waited for it.
+// In a container without an init, nobody ever will.
+func isZombie(id int) bool {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", id))
+	return bytes.Contains(status, []byte("\nState:\tZ"))
 }

@@ -41,6 +41,9 @@ func (s *sweep) execute(ctx context.Context, batches []*batch) error {
 		if b.source.Requests > batchRequests {
 			weight = smallAtOnce
 		}
+		if b.source.UnpackingMemory > s.opts.Memory/4 { // Other traces would wait in memory while it is read.
+			weight = smallAtOnce * largeTracesAtOnce
+		}
 		if loaded.Acquire(groupCtx, weight) != nil {
 			break
 		}
