@@ -26,7 +26,7 @@ var knownPrefixes = []prefix{
 func prefixes(lines [][]byte) (layers []layer) {
 	candidates := knownPrefixes
 	// Heroku mixes the router's lines with the application's, which may log the same requests again.
-	if slices.ContainsFunc(lines, func(line []byte) bool { return bytes.Contains(line, herokuRouter) }) {
+	if slices.ContainsFunc(lines, isHerokuRouter) {
 		candidates = slices.Insert(slices.Clone(candidates), 0, prefix{"the prefix of Heroku's router", cutHeroku})
 	}
 	for _, p := range candidates {
@@ -91,6 +91,10 @@ func cutContainer(letter *Letter) bool {
 // cutSyslog is for "Mar  1 10:00:00 host tag[7]: ", with that time or an ISO one, and for RFC 5424.
 func cutSyslog(letter *Letter) bool {
 	text := letter.Text
+	// Over TCP, each message starts with its length.
+	if rest := bytes.TrimLeft(text, "0123456789"); len(rest) < len(text) && bytes.HasPrefix(rest, []byte(" <")) {
+		text = rest[1:]
+	}
 	if end := bytes.IndexByte(text[:min(len(text), len("<191>"))], '>'); end > 1 && text[0] == '<' {
 		if text = text[end+1:]; bytes.HasPrefix(text, []byte("1 ")) {
 			return cutRFC5424(letter, text[2:])
@@ -136,10 +140,14 @@ func cutRFC5424(letter *Letter, text []byte) bool {
 	return true
 }
 
-var herokuRouter = []byte(" heroku[router]: ")
+// isHerokuRouter knows the tags of heroku logs, of Papertrail and of a drain.
+func isHerokuRouter(line []byte) bool {
+	_, tag, _ := bytes.Cut(line, []byte(" heroku"))
+	return bytes.HasPrefix(tag, []byte("[router]: ")) || bytes.HasPrefix(tag, []byte("/router")) || bytes.HasPrefix(tag, []byte(" router - "))
+}
 
 func cutHeroku(letter *Letter) bool {
-	isRouter := bytes.Contains(letter.Text, herokuRouter)
+	isRouter := isHerokuRouter(letter.Text)
 	if !cutSyslog(letter) {
 		return false
 	}

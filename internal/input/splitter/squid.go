@@ -7,7 +7,7 @@ import (
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
 )
 
-// Squid splits Squid's native access log, whose time may also be a date of one or two words:
+// Squid splits Squid's native access log, whose time may also be a date of up to three words:
 //
 //	time elapsed client result/status size method URL user hierarchy/peer type
 type Squid struct{}
@@ -24,7 +24,7 @@ func (s Squid) Func([]int) Func {
 		line = TrimBlanks(line)
 		stamp, rest := NextWord(line)
 		elapsed, rest := NextWord(rest)
-		if len(elapsed) > 0 && (elapsed[0] == '+' || len(elapsed) == 5 && elapsed[0] == '-' || bytes.IndexByte(elapsed, ':') > 0) {
+		for words := 1; words < 3 && isClockOrZone(elapsed); words++ {
 			stamp = line[:len(line)-len(rest)]
 			elapsed, rest = NextWord(rest)
 		}
@@ -46,6 +46,10 @@ func (s Squid) Func([]int) Func {
 		}
 		return append(fields[:0], stamp, elapsed, result, status, size, method, url), nil
 	}
+}
+
+func isClockOrZone(word []byte) bool {
+	return len(word) > 0 && (word[0] == '+' || len(word) == 5 && word[0] == '-' || bytes.IndexByte(word, ':') > 0)
 }
 
 func isSquidCode(word []byte) bool {

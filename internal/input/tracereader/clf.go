@@ -24,7 +24,16 @@ var clfLike = regexp.MustCompile(`^[^{].*[ \t]\[\d\d/\pL{3}/\d{4}:[^]]*\].*"[A-Z
 func recogniseCLF(in *input) bool {
 	return in.someLines(func(line []byte) bool {
 		return line[0] != '{' && splitter.IsCLF(line) || !in.isWrapped() && clfLike.Match(line[:min(len(line), 1024)])
-	})
+	}) && !in.hasLogHeader()
+}
+
+// hasLogHeader spots a table that has a log's fields in columns, beside the lines that they came from.
+func (in *input) hasLogHeader() bool {
+	if in.isWrapped() || splitter.IsCLF(in.sample[0]) || in.shape().Header == nil {
+		return false
+	}
+	l := vocabulary.Choose(sampleOf(in.shape()))
+	return isWholeLog(&l)
 }
 
 func readCLF(in *input, out *sink) error {

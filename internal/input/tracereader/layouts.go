@@ -55,7 +55,7 @@ var logLayouts = []layout{
 		haproxyStart + `"$request"$_text`,
 		haproxyStart + `{$captured_headers} "$request"$_text`,
 	}},
-	{name: "envoy", writer: "Envoy, Contour", templates: []string{envoyStart + envoyEnd}},
+	{name: "envoy", writer: "Envoy, Contour, Emissary", templates: []string{envoyStart + envoyEnd, "ACCESS " + envoyStart + envoyEnd}},
 	{name: "istio", writer: "Istio", templates: []string{
 		envoyStart + `$_ $_ "$_" ` + envoyEnd,
 		envoyStart + `"$_" ` + envoyEnd, // Older versions have one or two quoted fields here.

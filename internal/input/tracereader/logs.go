@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/hitcurve/hitcurve/internal/input/envelope"
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
@@ -200,9 +201,16 @@ func (p *logParser) parseLine(line []byte, b *batch) bool {
 }
 
 var (
-	// serverMessage matches the starts of nginx's and Apache's error logs, and of what their images print.
-	serverMessage = regexp.MustCompile(`^(\d{4}/\d\d/\d\d \d\d:\d\d:\d\d \[[a-z]+\] |\[\w{3} \w{3} [ \d]\d [\d:.]+ \d{4}\] \[|/docker-entrypoint\.sh: |\d\d-[\w-]+\.(env)?sh: |AH\d{5}: )`)
-	answeredGet   = regexp.MustCompile(`GET\b.*\b200\b|\b200\b.*GET\b`)
+	// serverMessage matches the starts of what servers print among their requests.
+	serverMessage = regexp.MustCompile(`^(` + strings.Join([]string{
+		`\d{4}/\d\d/\d\d \d\d:\d\d:\d\d \[[a-z]+\] `,                                                                 // nginx
+		`/docker-entrypoint\.sh: |\d\d-[\w-]+\.(env)?sh: `,                                                           // its image
+		`\[\w{3} \w{3} [ \d]\d [\d:.]+ \d{4}\] \[|AH\d{5}: `,                                                         // Apache
+		`\[(NOTICE|WARNING|ALERT)\] `,                                                                                // HAProxy
+		`\[[\d :.-]+\]\[\d+\]\[[a-z]+\]|[\dT:.-]+Z\t(info|warn|warning|error)\t`,                                     // Envoy, Istio
+		`[IWE]\d{4} [\d:.]+ +\d+ \S+\] |-{5,}$|NGINX Ingress controller$|(Release|Build|Repository|nginx version): `, // ingress-nginx
+	}, "|") + `)`)
+	answeredGet = regexp.MustCompile(`GET\b.*\b200\b|\b200\b.*GET\b`)
 )
 
 // isOtherMessage reports whether a line that does not split was never meant as a request.

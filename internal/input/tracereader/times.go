@@ -3,6 +3,7 @@ package tracereader
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
@@ -99,11 +100,16 @@ type timeJump struct {
 const mostStrayRun = 5
 
 func (w *strayWatch) add(times []int64, lineOf func(i int) int64) {
+	from := 0
 	if w.rows == 0 && len(times) > 0 {
-		w.first, w.latest, w.firstLine = times[0], times[0], lineOf(0)
+		if startsAhead(times) {
+			from, w.strays, w.stray = 1, 1, timeJump{times[1], times[0], 1, lineOf(0)}
+		}
+		w.first, w.latest, w.firstLine = times[from], times[from], lineOf(from)
 	}
 	latest := w.latest
-	for i, t := range times {
+	for i := from; i < len(times); i++ {
+		t := times[i]
 		if w.jump.row == 0 && t/2-latest/2 <= hour/2 {
 			latest = max(latest, t)
 			continue
@@ -113,6 +119,17 @@ func (w *strayWatch) add(times []int64, lineOf func(i int) int64) {
 		latest = w.latest
 	}
 	w.latest, w.rows = latest, w.rows+int64(len(times))
+}
+
+// startsAhead reports whether the first time is far after the next few, which rise.
+func startsAhead(times []int64) bool {
+	const far = 10
+	next := times[1:min(len(times), 2*mostStrayRun)]
+	if len(next) < 3 || next[len(next)-1] < next[0] {
+		return false
+	}
+	lead := times[0]/2 - slices.Max(next)/2
+	return lead > hour/2 && lead/far > slices.Max(next)/2-slices.Min(next)/2
 }
 
 // step takes a jump for a stray once two rows in a row are back where the times were before it.

@@ -77,7 +77,8 @@ func (in *input) exports() (found []*input) {
 		columns, _ := envelope.Fields(names)
 		return 2 * min(len(columns), 1)
 	})
-	if l := vocabulary.Choose(sampleOf(shape)); isWholeLog(&l) && in.opts.LogFormat == "" {
+	// Columns that were parsed out of the lines have no more to give, unless they add the host.
+	if l := vocabulary.Choose(sampleOf(shape)); isWholeLog(&l) && l.Has(vocabulary.Host) && in.opts.LogFormat == "" {
 		return nil
 	}
 	columns, time := envelope.Fields(shape.Header)

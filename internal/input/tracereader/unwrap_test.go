@@ -57,6 +57,15 @@ var wrappedCases = []logCase{
 		name: "a search's table, newest first", rows: wholeAndAgain, skipped: "1 not an access record",
 		text: "@timestamp,@message\n" + each(criTime+",%s", asCSV, revalidated, "a stack trace\n  of two lines", whole),
 	},
+	{name: "syslog over TCP", text: each("120 <190>1 "+criTime+" web nginx - - - %s", nil, whole, revalidated), rows: wholeAndAgain},
+	{
+		name: "a search's table with parsed fields, newest first", rows: wholeAndAgain,
+		text: "_raw,uri,status\n" + asCSV(revalidated) + ",/a,304\n" + asCSV(whole) + ",/a,200\n",
+	},
+	{
+		name: "a controller's messages", rows: wholeAndAgain, skipped: "3 not an access record", warning: "3 of 5 lines lack",
+		text: each("%s", nil, "NGINX Ingress controller", "  Release: v1", `I0301 10:00:00.000000       7 main.go:1] "Starting"`, whole, revalidated),
+	},
 	{name: "a table with any header", text: "when;what\n" + each("1;%s", asCSV, whole, revalidated), rows: wholeAndAgain},
 	{
 		name: "the error log among the requests", rows: wholeAndAgain, skipped: "1 not an access record",
@@ -78,6 +87,7 @@ func TestWhatOnlyLooksWrapped(t *testing.T) {
 		{name: "a message beside a key", text: "key,size,message\na,1,hello there\n", format: "csv", want: "a 1"},
 		{name: "JSON beside a key", text: "key\tdata\na\t{\"id\":7}\nb\t{\"id\":8}\n", format: "csv", want: "a | b"},
 		{name: "keys with pairs in them", text: "a=1&b=2\nurl=x\n", format: "keys", want: "a=1&b=2 | url=x"},
+		{name: "parsed columns beside the line", text: "_raw,vhost,uri,status,bytes\n" + asCSV(whole) + ",a.example,/a,200,5\n", format: "csv", want: "a.example/a 5"},
 		{name: "parsed fields beside the line", text: `{"message":` + asJSON(whole) + `,"vhost":"a.example","request":"/a","verb":"GET","response":200,"bytes":5}`, format: "jsonl", want: "a.example/a 5"},
 	})
 }

@@ -111,7 +111,9 @@ func (s *Sample) confirms(r Role, c candidate) bool {
 	case Time:
 		return !holdsDurations(c.values) && table.Most(c.values, isTime)
 	case Method:
-		return table.Most(c.values, IsMethod)
+		return table.Most(c.values, IsMethod) || slices.Contains(c.values, getBlob)
+	case Date:
+		return table.Most(c.values, isDay)
 	case Op:
 		return table.Most(c.values, IsOpName)
 	case Host:
@@ -129,7 +131,7 @@ func (s *Sample) allows(r Role, c candidate) bool {
 		return !c.weak || s.Kind == Table || r == Fetch || r == Key || r == Size
 	case r == Key:
 		return s.Kind == Table || !is(c.Name, "file", "filename") && (!s.isShipped() || !table.Most(c.values, isLogFile))
-	case c.weak && (s.Kind == Records || r == Cache) && !s.confirms(r, c):
+	case c.weak && (s.Kind == Records || r == Cache || r == Date || r == Method) && !s.confirms(r, c):
 		return false
 	case r == Status:
 		// In records, a usual name is believed, and the user is told what is wrong with its values.
@@ -140,9 +142,11 @@ func (s *Sample) allows(r Role, c candidate) bool {
 		return table.Most(c.values, fieldvalue.IsNumber)
 	case r == Date:
 		return s.Kind == Table || table.Most(c.values, isTime)
+	case r == Host && is(c.Name, "servername"):
+		return s.find("backendname", "bename") < 0 // HAProxy's is the server behind it.
 	case r == Host && isVague(c.Name):
 		return !s.hostIsClient(c.values) && !s.hostIsShipper(c.values)
-	case r == Namespace && is(c.Name, "bucket"):
+	case r == Namespace && is(c.Name, "bucket", "ns"):
 		return !table.Most(c.values, fieldvalue.IsNumber)
 	case (r == Namespace || r == Volume) && is(c.Name, "db", "volume", "vol") && s.find("offset", "lba", "lbn", "sector") < 0:
 		// These may also be amounts, which seldom come twice.
@@ -180,6 +184,8 @@ func (s *Sample) doubts(r Role, c candidate) bool {
 		return holdsDurations(c.values)
 	case Status:
 		return !table.Most(c.values, isStatus)
+	case Subrequest:
+		return table.Most(c.values, isOneOf("UNKNOWN"))
 	}
 	return false
 }
@@ -260,10 +266,11 @@ func (l *Layout) dropMisfits(s *Sample) {
 	}
 	l.Drop(Offset, Sector)
 	isWeb := l.IsHTTP() || table.Most(keys, isLocation)
-	if e, _ := Volume.lookUp(nameWords(l.Columns[Volume].Name)); isWeb || e.weak {
+	if e, _ := Volume.lookUp(nameWords(l.Columns[Volume].Name)); isWeb || e.weak && !is(key, "block", "blockid") {
 		l.Drop(Volume)
 	}
-	if isWeb && (!is(l.Columns[Namespace].Name, "bucket", "bucketname") || table.Most(keys, isAbsoluteURL)) {
+	isStore := !l.IsHTTP() && is(key, "key")
+	if isWeb && !isStore && (!is(l.Columns[Namespace].Name, "bucket", "bucketname") || table.Most(keys, isAbsoluteURL)) {
 		l.Drop(Namespace)
 	}
 	if l.IsHTTP() || !l.Has(Size) && s.Kind != Table {

@@ -191,7 +191,7 @@ func (r *review) checkHost() {
 }
 
 var (
-	keyPartName  = regexp.MustCompile(`(?:^| )(tenant|table|collection|keyspace|namespace|ns|db|database|bucket|pool|partition|volume|disk|device|inode|file id|query|params|args|vary|variant|offset|block|chunk|segment)(?: id| name| num| number| no| string)?$`)
+	keyPartName  = regexp.MustCompile(`(?:^| )(tenant|table|collection|keyspace|namespace|ns|db|database|bucket|pool|partition|volume|vol|disk|drive|lun|device|dev|shard|inode|file id|query|params|args|vary|variant|offset|block|chunk|segment)(?: id| idx| index| name| num| number| no| string)?$`)
 	sizePartName = regexp.MustCompile(`^(?:(?:key|header|meta|metadata) (?:size|bytes|len|length)|(?:num |n )?(?:blocks|chunks|pages)|block count|count|repeat|weight)$`)
 	// otherParty names a field that is about the client or the origin, whatever it holds.
 	otherParty = regexp.MustCompile(`client|remote|upstream|origin|backend|target|refer|agent|service|forward|sni|tls|ssl|user|computer|kubernetes|source|node|pod|^host|^c |^s `)

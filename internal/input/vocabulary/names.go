@@ -56,18 +56,20 @@ var roles = [Ignored]struct {
 	fields    string
 }{
 	Key: {"key", nil, `key ~cache_key request.uri ClientRequestURI originalRequestUriWithArgs request_uri httpRequest.requestUrl url.original
-		request.url req.url url full_url url.full http.url path_and_query RequestPath request ~req ~request_line ~first_line
-		cs-uri uri cs-uri-stem ~uri_stem cs-uri-path cs-url ~c-uri ClientRequestPath url.path uri_path reqPath http.target http.path x-envoy-origin-path
+		request.url req.url url full_url url.full http.url path_and_query RequestPath request ~req ~http_request ~request_line ~first_line
+		cs-uri uri document_uri cs-uri-stem ~uri_stem cs-uri-path cs-url ~c-uri ClientRequestPath url.path uri_path reqPath http.target http.path x-envoy-origin-path
 		hashed_host_path_query hashed_path_query ~obj_id ~object_id ~object_key ~object ~obj path
 		~endpoint ~item_id ~item ~content_id ~resource ~filename ~file ~page ~page_id ~block ~block_id ~hash ~id ~name`},
-	Size: {"size", SizeUnit, `size ~obj_size ~object_size ~value_size ~value_bytes ~value_length ~value_len ~val_size ~val_len ~val_bytes ~vsize ~vlen
+	Size: {"size", SizeUnit, `size ~obj_size ~object_size ~value_size ~value_bytes ~value_length ~value_len ~val_size ~val_len ~val_bytes ~vsize ~vlen ~vsz ~val_sz ~value_sz
 		body_bytes_sent EdgeResponseBodyBytes EdgeResponseBytes DownstreamContentSize httpRequest.responseSize http.response.body.bytes
 		http.response.body.size response_body_size response_size response_bytes resp_body_size resp_bytes ~body_size ~content_length ~file_size ~page_size
 		bytes_sent sc-bytes bytes sent_bytes bytes_out ~body_bytes ~response_length res.contentLength network.bytes_written http.response.bytes
 		sc-content-len rspContentLen sent_http_content_length res.headers.content-length
+		http.response_content_length response_body_len ~bytes_read ~data_size ~nbytes
 		~io_size ~sectors:sectors ~sector_count:sectors ~nr_sectors:sectors ~num_sectors:sectors ~request_size ~length ~len`},
 	Time: {"time", fieldvalue.TimeUnit, `time ts EdgeStartTimestamp timestamp msec ~op_time ~clock_time ~unix_time ~epoch time_iso8601 time_local StartUTC
-		start_time started_at reqTimeSec datetime relative_unix:s ~TimeGenerated ~TimeGeneratedUTC ~request_creation_time ~arrival_time ~arrival ~t`},
+		start_time started_at reqTimeSec datetime relative_unix:s ~TimeGenerated ~TimeGeneratedUTC ~request_creation_time ~arrival_time ~arrival
+		EdgeEndTimestamp ~accept_date ~request_date ~time_of_day ~hhmmss ~t`},
 	Op:  {"op", nil, `op operation ~opcode ~op_type command cmd ~io_type ~rw ~action ~type`},
 	TTL: {"ttl", fieldvalue.TimeUnit, `ttl ~time_to_live ~max_age ~s-maxage`},
 	Fetch: {"fetch_ms", fieldvalue.TimeUnit, `fetch_ms ~fetch ~fetch_time upstream_response_time:s ~urt:s apptime:s OriginResponseDurationMs
@@ -75,21 +77,23 @@ var roles = [Ignored]struct {
 	Status: {"status", nil, `status EdgeResponseStatus DownstreamStatus httpRequest.status http.response.status_code elb_status_code status_code
 		response_status response_code res.statusCode res.status resp_status http_status http_status_code sc-status ~http_code ~code response`},
 	Method: {"method", nil, `method request_method ClientRequestMethod httpRequest.requestMethod http.request.method http_method req.method cs-method
-		~request_verb verb`},
-	Date: {"date", nil, `date`},
+		~request_verb verb http_verb ~operationName`},
+	Date: {"date", nil, `date ~day ~yyyymmdd`},
 	Host: {"host", nil, `cs(Host) x-host-header ~host_header request.host ClientRequestHost reqHost http_host url.domain request.headers.host req.headers.host
-		originalHost vhost virtual_host authority server.address ~domain ~site host server_name ~hostname`},
-	Query:   {"query", nil, `cs-uri-query url.query ClientRequestQuery request_query uri_query query_string queryStr query args ~qs ~query_params`},
-	KeySize: {"key_size", SizeUnit, `key_size key_bytes key_length key_len ~ksize ~klen ~nkey`},
+		originalHost vhost virtual_host authority server.address http.url_details.host destination.domain ~domain ~domain_name ~site host server_name ~hostname`},
+	Query:   {"query", nil, `cs-uri-query url.query ClientRequestQuery request_query uri_query query_string queryStr reqQuery query args ~qs ~query_params`},
+	KeySize: {"key_size", SizeUnit, `key_size key_bytes key_length key_len ~ksize ~klen ~ksz ~key_sz ~nkey`},
 	Count:   {"op_count", nil, `op_count`},
 	Offset:  {"offset", nil, `~offset ~byte_offset ~io_offset`},
 	Sector:  {"lba", nil, `lba lbn ~sector`},
-	Volume: {"volume", nil, `volume volume_id volume_name vol vol_id disk_number disk_num disk_no disk disk_id disk_name lun asu
-		~device_id ~device_number ~device ~dev ~drive`},
-	Namespace:  {"namespace", nil, `db database db_id db_index db_number db_name keyspace namespace namespace_id bucket bucket_name`},
-	Cache:      {"cache_status", nil, `upstream_cache_status cache_status CacheCacheStatus x-edge-result-type ~cache_result ~cache_hit httpRequest.cacheHit ~x-cache sent_http_x_cache sent_http_x_cache_status ~cache ~handling`},
-	Aborted:    {"aborted", nil, `aborted sc-win32-status response_flags termination_state request_completion connection_status`},
-	Subrequest: {"subrequest", nil, `subrequest WorkerSubrequest ClientRequestSource ParentRayID varnish_side`},
+	Volume: {"volume", nil, `volume volume_id volume_name volume_number volume_num volume_no vol vol_id disk_number disk_num disk_no disk disk_id
+		disk_index disk_idx disk_name lun lun_id asu ~device_id ~device_number ~device_name ~device ~dev ~dev_id ~drive`},
+	Namespace: {"namespace", nil, `db database db_id database_id database_name db_index db_number db_num db_no db_name keyspace namespace namespace_id ns bucket bucket_name`},
+	Cache: {"cache_status", nil, `upstream_cache_status cache_status CacheCacheStatus x-edge-result-type ~cache_result ~cache_hit httpRequest.cacheHit ~x-cache sent_http_x_cache sent_http_x_cache_status ~cache ~handling
+		~result_type ~squid_status ~squid_request_status`},
+	Aborted: {"aborted", nil, `aborted sc-win32-status response_flags termination_state request_completion connection_status
+		~errorCode ~errorInfo ~statusDetails`},
+	Subrequest: {"subrequest", nil, `subrequest ClientRequestSource WorkerSubrequest ParentRayID varnish_side`},
 	Logger:     {"logger", nil, ``},
 }
 
@@ -186,6 +190,10 @@ func (r Role) lookUp(parts []string) (entry, bool) {
 			e, found = entries[r][stem+"bytes"]
 		}
 	}
+	// Azure's Log Analytics ends a name with its type, as in requestUri_s.
+	if last := len(parts) - 1; !found && last > 1 && (parts[last] == "s" || parts[last] == "d") {
+		e, found = entries[r][strings.Join(parts[:last], "")]
+	}
 	e.unit = cmp.Or(unit, e.unit)
 	return e, found
 }
@@ -215,7 +223,7 @@ func is(name string, bareNames ...string) bool {
 
 // isVague reports whether a name is as often used for something other than its role.
 func isVague(name string) bool {
-	return is(name, "id", "name", "hash", "type", "action", "code", "response", "t", "host", "hostname", "request", "req")
+	return is(name, "id", "name", "hash", "type", "action", "code", "response", "t", "host", "hostname", "request", "req", "day", "datasize")
 }
 
 // KnownNames counts the roles that a row would name as a header. A single column must be the key.

@@ -36,8 +36,12 @@ func IsOpName(text string) bool {
 
 // IsGet reports whether a method, or an object store's name for one, fetches an object.
 func IsGet(method []byte) bool {
-	return string(method) == "GET" || bytes.EqualFold(method, []byte("GET")) || string(method) == "REST.GET.OBJECT" || string(method) == "WEBSITE.GET.OBJECT"
+	return string(method) == "GET" || bytes.EqualFold(method, []byte("GET")) || string(method) == "REST.GET.OBJECT" || string(method) == "WEBSITE.GET.OBJECT" ||
+		string(method) == getBlob
 }
+
+// getBlob is what Azure's Blob Storage logs for a GET.
+const getBlob = "GetBlob"
 
 // StatusDigits cuts "404 Not Found", "404.0" and "TCP_MISS/404" to the number.
 func StatusDigits(status []byte) []byte {
@@ -103,6 +107,7 @@ func CacheStatusOf(text string) (status CacheStatus) {
 // HoldsCacheStatuses reports whether most of the values that are logged say what a cache did.
 func HoldsCacheStatuses(values []string) bool {
 	logged := slices.DeleteFunc(slices.Clone(values), func(text string) bool { return !fieldvalue.IsLogged([]byte(text)) })
+	logged = slices.DeleteFunc(logged, isOneOf("ERROR")) // CloudFront's, which any other field may hold too.
 	return table.Most(logged, func(text string) bool { return CacheStatusOf(text).Result != packed.ServedUnknown })
 }
 
@@ -122,6 +127,12 @@ func SignOf(c Column) func(value []byte) bool {
 		return func(value []byte) bool {
 			return len(value) > 1 && value[0] != '-' && (value[1] == 'D' || value[1] == 'L')
 		}
+	case "errorcode": // Akamai's
+		return func(value []byte) bool { return bytes.HasPrefix(value, []byte("ERR_CLIENT_ABORT")) }
+	case "errorinfo": // Azure's
+		return func(value []byte) bool { return string(value) == "ClientDisconnected" }
+	case "statusdetails": // Google's
+		return func(value []byte) bool { return bytes.HasSuffix(value, []byte("_after_partial_response")) }
 	case "connectionstatus":
 		return isOtherThan("+")
 	case "clientrequestsource":
