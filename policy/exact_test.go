@@ -30,43 +30,43 @@ func eventsOf(t *testing.T, player trial.Player, p policy.Policy, script trial.S
 	return events
 }
 
-func TestPoliciesEqualTheirTwins(t *testing.T) {
+func TestPoliciesEqualTheirNaiveVersions(t *testing.T) {
 	perByte := func(value float64, o *object) float64 { return value / float64(max(o.size, 1)) }
-	twins := map[string]policy.Policy{
-		"fifo":        &twin{victim: fifoVictim},
-		"clock":       &twin{victim: clockVictim},
-		"sieve":       &twin{victim: sieveVictim},
-		"largest":     &twin{victim: largestVictim},
+	versions := map[string]policy.Policy{
+		"fifo":        &naivePolicy{victim: fifoVictim},
+		"clock":       &naivePolicy{victim: clockVictim},
+		"sieve":       &naivePolicy{victim: sieveVictim},
+		"largest":     &naivePolicy{victim: largestVictim},
 		"lru":         lowest(func(o *object) int64 { return o.used }),
 		"mru":         lowest(func(o *object) int64 { return -o.used }),
 		"lfu":         lowest(func(o *object) int64 { return o.count }),
 		"belady":      lowest(func(o *object) int64 { return -o.next }),
-		"lfuda":       agingTwin(func(o *object) float64 { return float64(o.count) }),
-		"gdsf":        agingTwin(func(o *object) float64 { return perByte(float64(o.count)*1e6, o) }),
-		"greedy-dual": agingTwin(func(o *object) float64 { return perByte(o.cost, o) }),
+		"lfuda":       naiveAging(func(o *object) float64 { return float64(o.count) }),
+		"gdsf":        naiveAging(func(o *object) float64 { return perByte(float64(o.count)*1e6, o) }),
+		"greedy-dual": naiveAging(func(o *object) float64 { return perByte(o.cost, o) }),
 
-		"lru-min":           lruMinTwin(big.NewRat(1, 2)),
-		"lru-min:start=1":   lruMinTwin(big.NewRat(1, 1)),
-		"lru-min:start=0.1": lruMinTwin(big.NewRat(1, 10)),
-		"lru-min:start=1.7": lruMinTwin(big.NewRat(17, 10)),
+		"lru-min":           naiveLRUMin(big.NewRat(1, 2)),
+		"lru-min:start=1":   naiveLRUMin(big.NewRat(1, 1)),
+		"lru-min:start=0.1": naiveLRUMin(big.NewRat(1, 10)),
+		"lru-min:start=1.7": naiveLRUMin(big.NewRat(17, 10)),
 
-		"s3fifo":                              &s3fifoTwin{smallPercent: 10, ghostPercent: 90, promote: 2},
-		"s3fifo:small=0.29:ghost=2:promote=1": &s3fifoTwin{smallPercent: 29, ghostPercent: 200, promote: 1},
+		"s3fifo":                              &naiveS3FIFO{smallPercent: 10, ghostPercent: 90, promote: 2},
+		"s3fifo:small=0.29:ghost=2:promote=1": &naiveS3FIFO{smallPercent: 29, ghostPercent: 200, promote: 1},
 
-		"lru-k":                           &lruKTwin{k: 2, history: 2},
+		"lru-k":                           &naiveLRUK{k: 2, history: 2},
 		"lru-k:k=1":                       lowest(func(o *object) int64 { return o.used }),
-		"lru-k:period=3":                  &lruKTwin{k: 2, period: 3, history: 2},
-		"lru-k:k=3:period=20:history=0.5": &lruKTwin{k: 3, period: 20, history: 0.5},
-		"lru-k:k=4:history=0":             &lruKTwin{k: 4},
+		"lru-k:period=3":                  &naiveLRUK{k: 2, period: 3, history: 2},
+		"lru-k:k=3:period=20:history=0.5": &naiveLRUK{k: 3, period: 20, history: 0.5},
+		"lru-k:k=4:history=0":             &naiveLRUK{k: 4},
 	}
 	scripts := slices.Concat(trial.Scripts(0), trial.Scripts(trial.Sized),
 		trial.Scripts(trial.Sized|trial.Changes), trial.Scripts(trial.Sized|trial.Changes|trial.Delays))
-	for text, plain := range twins {
+	for text, naive := range versions {
 		t.Run(text, func(t *testing.T) {
 			spec := specOf(t, text)
 			player := trial.Player{Offline: spec.Offline()}
 			for _, script := range scripts {
-				if err := trial.Compare(script, eventsOf(t, player, spec.New(), script), eventsOf(t, player, plain, script)); err != nil {
+				if err := trial.Compare(script, eventsOf(t, player, spec.New(), script), eventsOf(t, player, naive, script)); err != nil {
 					t.Fatal(err)
 				}
 			}

@@ -35,17 +35,17 @@ func TestPoliciesFollowTheirPapers(t *testing.T) {
 				chance := rand.New(rand.NewPCG(seed, 1))
 				// Few enough keys that the sketch is exact, and requests that it is never halved.
 				script := trial.Script{Capacity: 1 + chance.Int64N(16), Keys: 2 + chance.IntN(40)}
-				plain, hits := build(int(script.Capacity)), 0
+				naive, hits := build(int(script.Capacity)), 0
 				for i := range 900 {
 					key := (i/300*7 + chance.IntN(1+chance.IntN(script.Keys))) % script.Keys
 					script.Steps = append(script.Steps, trial.Step{Key: key, Size: 1})
-					if plain.request(key) {
+					if naive.request(key) {
 						hits++
 					}
 				}
 				events := eventsOf(t, trial.Player{}, p, script)
-				if len(keysOf(events, trial.Hit)) != hits || !slices.Equal(keysOf(events, trial.Evicted), plain.victims()) {
-					t.Fatalf("seed %d, capacity %d: victims\n%v, want\n%v", seed, script.Capacity, keysOf(events, trial.Evicted), plain.victims())
+				if len(keysOf(events, trial.Hit)) != hits || !slices.Equal(keysOf(events, trial.Evicted), naive.victims()) {
+					t.Fatalf("seed %d, capacity %d: victims\n%v, want\n%v", seed, script.Capacity, keysOf(events, trial.Evicted), naive.victims())
 				}
 			}
 		})
@@ -63,13 +63,13 @@ func keysOf(events []trial.Event, outcome trial.Outcome) (keys []int) {
 	return keys
 }
 
-func TestSLRUEqualsItsTwin(t *testing.T) {
+func TestSLRUEqualsItsNaiveVersion(t *testing.T) {
 	p := specOf(t, "slru").New()
 	for _, script := range slices.Concat(trial.Scripts(0), trial.Scripts(trial.Sized|trial.Changes|trial.Delays)) {
 		if script.Capacity >= 1<<52 {
-			continue // The twin does not count in coarser units.
+			continue // The naive version does not count in coarser units.
 		}
-		if err := trial.Compare(script, eventsOf(t, trial.Player{}, p, script), eventsOf(t, trial.Player{}, &slruTwin{}, script)); err != nil {
+		if err := trial.Compare(script, eventsOf(t, trial.Player{}, p, script), eventsOf(t, trial.Player{}, &naiveSLRU{}, script)); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/hitcurve/hitcurve/policy"
 )
 
-// These twins follow their papers' pseudocode, for objects of size 1. Each is a
+// These naive versions follow their papers' pseudocode, for objects of size 1. Each is a
 // whole cache: request reports a hit, and adds the objects it evicts to evicted.
 type paperCache interface {
 	request(x int) (hit bool)
@@ -407,28 +407,28 @@ func (q *paperQDLP) enterMain(x int) {
 	q.main.push(x)
 }
 
-// slruTwin is aware of sizes, and adds them up when it needs them.
-type slruTwin struct {
+// naiveSLRU is aware of sizes, and adds them up when it needs them.
+type naiveSLRU struct {
 	capacity int64
 	segments [4][]*object
 }
 
-func (s *slruTwin) Reset(setup policy.Setup) { *s = slruTwin{capacity: setup.Capacity} }
-func (s *slruTwin) Grow(int)                 {}
+func (s *naiveSLRU) Reset(setup policy.Setup) { *s = naiveSLRU{capacity: setup.Capacity} }
+func (s *naiveSLRU) Grow(int)                 {}
 
-func (s *slruTwin) Remove(id policy.ID) {
+func (s *naiveSLRU) Remove(id policy.ID) {
 	for i := range s.segments {
 		s.segments[i] = without(s.segments[i], id)
 	}
 }
 
-func (s *slruTwin) Insert(id policy.ID, size int64) {
+func (s *naiveSLRU) Insert(id policy.ID, size int64) {
 	o := &object{id: id, size: max(size, 1)}
 	to := max(0, slices.IndexFunc(s.segments[:], func(segment []*object) bool { return bytesIn(segment)+o.size <= s.capacity/4 }))
 	s.segments[to] = append(s.segments[to], o)
 }
 
-func (s *slruTwin) Hit(id policy.ID) {
+func (s *naiveSLRU) Hit(id policy.ID) {
 	for from, segment := range s.segments {
 		at := slices.IndexFunc(segment, func(o *object) bool { return o.id == id })
 		if at < 0 {
@@ -448,7 +448,7 @@ func (s *slruTwin) Hit(id policy.ID) {
 	}
 }
 
-func (s *slruTwin) Evict(int64) policy.ID {
+func (s *naiveSLRU) Evict(int64) policy.ID {
 	id := slices.Concat(s.segments[:]...)[0].id
 	s.Remove(id)
 	return id

@@ -8,10 +8,10 @@ import (
 	"github.com/hitcurve/hitcurve/policy"
 )
 
-// A twin is a policy written as plainly as it can be: its objects lie in a
+// A naivePolicy is a policy written as plainly as it can be: its objects lie in a
 // slice in insertion order, and it finds each victim by scanning them.
-type twin struct {
-	victim func(t *twin, incoming int64) *object
+type naivePolicy struct {
+	victim func(p *naivePolicy, incoming int64) *object
 	// worth, if set, gives each object a priority of age + worth when it is used.
 	worth func(o *object) float64
 
@@ -29,95 +29,97 @@ type object struct {
 	bit                     bool
 }
 
-func (t *twin) Reset(setup policy.Setup) { *t = twin{victim: t.victim, worth: t.worth, setup: setup} }
-func (t *twin) Grow(int)                 {}
+func (p *naivePolicy) Reset(setup policy.Setup) {
+	*p = naivePolicy{victim: p.victim, worth: p.worth, setup: setup}
+}
+func (p *naivePolicy) Grow(int) {}
 
-func (t *twin) index(id policy.ID) int {
-	return slices.IndexFunc(t.objects, func(o *object) bool { return o.id == id })
+func (p *naivePolicy) index(id policy.ID) int {
+	return slices.IndexFunc(p.objects, func(o *object) bool { return o.id == id })
 }
 
-func (t *twin) Insert(id policy.ID, size int64) {
-	o := &object{id: id, size: size, cost: t.setup.MissCost(id, size)}
-	t.objects = append(t.objects, o)
-	t.use(o)
+func (p *naivePolicy) Insert(id policy.ID, size int64) {
+	o := &object{id: id, size: size, cost: p.setup.MissCost(id, size)}
+	p.objects = append(p.objects, o)
+	p.use(o)
 }
 
-func (t *twin) Hit(id policy.ID) {
-	o := t.objects[t.index(id)]
+func (p *naivePolicy) Hit(id policy.ID) {
+	o := p.objects[p.index(id)]
 	o.bit = true
-	t.use(o)
+	p.use(o)
 }
 
-func (t *twin) use(o *object) {
-	t.now++
-	o.used = t.now
+func (p *naivePolicy) use(o *object) {
+	p.now++
+	o.used = p.now
 	o.count++
-	if t.worth != nil {
-		o.priority = t.age + t.worth(o)
+	if p.worth != nil {
+		o.priority = p.age + p.worth(o)
 	}
-	if t.setup.NextHit != nil {
-		o.next = t.setup.NextHit(o.id)
+	if p.setup.NextHit != nil {
+		o.next = p.setup.NextHit(o.id)
 	}
 }
 
-func (t *twin) Evict(incoming int64) policy.ID {
-	victim := t.victim(t, incoming)
-	t.age = victim.priority
-	t.Remove(victim.id)
+func (p *naivePolicy) Evict(incoming int64) policy.ID {
+	victim := p.victim(p, incoming)
+	p.age = victim.priority
+	p.Remove(victim.id)
 	return victim.id
 }
 
-func (t *twin) Remove(id policy.ID) {
-	at := t.index(id)
-	t.objects = slices.Delete(t.objects, at, at+1)
-	if t.hand > at {
-		t.hand--
+func (p *naivePolicy) Remove(id policy.ID) {
+	at := p.index(id)
+	p.objects = slices.Delete(p.objects, at, at+1)
+	if p.hand > at {
+		p.hand--
 	}
-	if t.hand == len(t.objects) {
-		t.hand = 0
+	if p.hand == len(p.objects) {
+		p.hand = 0
 	}
 }
 
 // lowest evicts by a key; among equals, the least recently used.
-func lowest[K cmp.Ordered](key func(*object) K) *twin {
-	return &twin{victim: func(t *twin, _ int64) *object {
-		return slices.MinFunc(t.objects, func(a, b *object) int {
+func lowest[K cmp.Ordered](key func(*object) K) *naivePolicy {
+	return &naivePolicy{victim: func(p *naivePolicy, _ int64) *object {
+		return slices.MinFunc(p.objects, func(a, b *object) int {
 			return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a.used, b.used))
 		})
 	}}
 }
 
-func agingTwin(worth func(*object) float64) *twin {
-	t := lowest(func(o *object) float64 { return o.priority })
-	t.worth = worth
-	return t
+func naiveAging(worth func(*object) float64) *naivePolicy {
+	p := lowest(func(o *object) float64 { return o.priority })
+	p.worth = worth
+	return p
 }
 
-func fifoVictim(t *twin, _ int64) *object { return t.objects[0] }
+func fifoVictim(p *naivePolicy, _ int64) *object { return p.objects[0] }
 
-func largestVictim(t *twin, _ int64) *object {
-	return slices.MaxFunc(t.objects, func(a, b *object) int { return cmp.Compare(a.size, b.size) })
+func largestVictim(p *naivePolicy, _ int64) *object {
+	return slices.MaxFunc(p.objects, func(a, b *object) int { return cmp.Compare(a.size, b.size) })
 }
 
-func clockVictim(t *twin, _ int64) *object {
-	for t.objects[0].bit {
-		t.objects[0].bit = false
-		t.objects = append(t.objects[1:], t.objects[0])
+func clockVictim(p *naivePolicy, _ int64) *object {
+	for p.objects[0].bit {
+		p.objects[0].bit = false
+		p.objects = append(p.objects[1:], p.objects[0])
 	}
-	return t.objects[0]
+	return p.objects[0]
 }
 
-func sieveVictim(t *twin, _ int64) *object {
-	for t.objects[t.hand].bit {
-		t.objects[t.hand].bit = false
-		t.hand = (t.hand + 1) % len(t.objects)
+func sieveVictim(p *naivePolicy, _ int64) *object {
+	for p.objects[p.hand].bit {
+		p.objects[p.hand].bit = false
+		p.hand = (p.hand + 1) % len(p.objects)
 	}
-	return t.objects[t.hand]
+	return p.objects[p.hand]
 }
 
-func lruMinTwin(start *big.Rat) *twin {
-	return &twin{victim: func(t *twin, incoming int64) *object {
-		byUse := slices.SortedFunc(slices.Values(t.objects), func(a, b *object) int { return cmp.Compare(a.used, b.used) })
+func naiveLRUMin(start *big.Rat) *naivePolicy {
+	return &naivePolicy{victim: func(p *naivePolicy, incoming int64) *object {
+		byUse := slices.SortedFunc(slices.Values(p.objects), func(a, b *object) int { return cmp.Compare(a.used, b.used) })
 		threshold := new(big.Rat).Mul(start, big.NewRat(incoming, 1))
 		for size := new(big.Rat); ; threshold.Quo(threshold, big.NewRat(2, 1)) {
 			for _, o := range byUse {
@@ -129,8 +131,8 @@ func lruMinTwin(start *big.Rat) *twin {
 	}}
 }
 
-// s3fifoTwin keeps its queues as slices, and adds up their sizes when it needs them.
-type s3fifoTwin struct {
+// naiveS3FIFO keeps its queues as slices, and adds up their sizes when it needs them.
+type naiveS3FIFO struct {
 	smallPercent, ghostPercent, promote int64
 
 	capacity           int64
@@ -149,18 +151,18 @@ func without(queue []*object, id policy.ID) []*object {
 	return slices.DeleteFunc(queue, func(o *object) bool { return o.id == id })
 }
 
-func (s *s3fifoTwin) Reset(setup policy.Setup) {
+func (s *naiveS3FIFO) Reset(setup policy.Setup) {
 	s.capacity, s.small, s.main, s.ghost, s.returning = setup.Capacity, nil, nil, nil, map[policy.ID]bool{}
 }
 
-func (s *s3fifoTwin) Grow(int)                           {}
-func (s *s3fifoTwin) smallShare() int64                  { return s.capacity * s.smallPercent / 100 }
-func (s *s3fifoTwin) Admit(_ policy.ID, size int64) bool { return size <= s.smallShare() }
-func (s *s3fifoTwin) Remove(id policy.ID) {
+func (s *naiveS3FIFO) Grow(int)                           {}
+func (s *naiveS3FIFO) smallShare() int64                  { return s.capacity * s.smallPercent / 100 }
+func (s *naiveS3FIFO) Admit(_ policy.ID, size int64) bool { return size <= s.smallShare() }
+func (s *naiveS3FIFO) Remove(id policy.ID) {
 	s.small, s.main = without(s.small, id), without(s.main, id)
 }
 
-func (s *s3fifoTwin) Hit(id policy.ID) {
+func (s *naiveS3FIFO) Hit(id policy.ID) {
 	for _, o := range slices.Concat(s.small, s.main) {
 		if o.id == id {
 			o.count = min(o.count+1, 3)
@@ -168,13 +170,13 @@ func (s *s3fifoTwin) Hit(id policy.ID) {
 	}
 }
 
-func (s *s3fifoTwin) Miss(id policy.ID, _ int64) {
+func (s *naiveS3FIFO) Miss(id policy.ID, _ int64) {
 	ghosts := len(s.ghost)
 	s.ghost = without(s.ghost, id)
 	s.returning[id] = len(s.ghost) < ghosts
 }
 
-func (s *s3fifoTwin) Insert(id policy.ID, size int64) {
+func (s *naiveS3FIFO) Insert(id policy.ID, size int64) {
 	if s.returning[id] {
 		s.main = append(s.main, &object{id: id, size: size})
 	} else {
@@ -182,7 +184,7 @@ func (s *s3fifoTwin) Insert(id policy.ID, size int64) {
 	}
 }
 
-func (s *s3fifoTwin) Evict(int64) policy.ID {
+func (s *naiveS3FIFO) Evict(int64) policy.ID {
 	for over := bytesIn(s.main) > s.capacity-s.smallShare(); !over && len(s.small) > 0; {
 		o := s.small[0]
 		s.small = s.small[1:]
@@ -204,8 +206,8 @@ func (s *s3fifoTwin) Evict(int64) policy.ID {
 	return id
 }
 
-// lruKTwin follows the outline in the paper, with its names and its scan for a victim.
-type lruKTwin struct {
+// naiveLRUK follows the outline in the paper, with its names and its scan for a victim.
+type naiveLRUK struct {
 	k       int
 	period  int64
 	history float64
@@ -216,13 +218,13 @@ type lruKTwin struct {
 	last             map[policy.ID]int64
 }
 
-func (l *lruKTwin) Reset(policy.Setup) {
+func (l *naiveLRUK) Reset(policy.Setup) {
 	l.t, l.buffer, l.retained, l.hist, l.last = 0, nil, nil, map[policy.ID][]int64{}, map[policy.ID]int64{}
 }
 
-func (l *lruKTwin) Grow(int) {}
+func (l *naiveLRUK) Grow(int) {}
 
-func (l *lruKTwin) Hit(p policy.ID) {
+func (l *naiveLRUK) Hit(p policy.ID) {
 	if l.t++; l.t-l.last[p] > l.period {
 		hist := []int64{l.t}
 		for _, time := range l.hist[p] {
@@ -233,7 +235,7 @@ func (l *lruKTwin) Hit(p policy.ID) {
 	l.last[p] = l.t
 }
 
-func (l *lruKTwin) Insert(p policy.ID, _ int64) {
+func (l *naiveLRUK) Insert(p policy.ID, _ int64) {
 	l.t++
 	hist := append([]int64{l.t}, l.hist[p]...)
 	l.hist[p], l.last[p] = hist[:min(len(hist), l.k)], l.t
@@ -243,7 +245,7 @@ func (l *lruKTwin) Insert(p policy.ID, _ int64) {
 	}
 }
 
-func (l *lruKTwin) Evict(int64) policy.ID {
+func (l *naiveLRUK) Evict(int64) policy.ID {
 	victim, least := policy.ID(0), []int64{2}
 	for _, q := range l.buffer {
 		rank := []int64{0, 0, l.last[q]}
@@ -260,7 +262,7 @@ func (l *lruKTwin) Evict(int64) policy.ID {
 	return victim
 }
 
-func (l *lruKTwin) Remove(p policy.ID) {
+func (l *naiveLRUK) Remove(p policy.ID) {
 	l.buffer = except(l.buffer, p)
 	delete(l.hist, p)
 }
