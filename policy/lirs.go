@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
 
@@ -28,21 +29,13 @@ import (
 //   - A promotion demotes as many objects as it takes; one larger than the whole LIR
 //     share stays HIR. When no HIR object is left, the oldest LIR one is evicted.
 type lirs struct {
-	container.Segments
+	trialTapes           // HIR objects are on trial, and LIR ones in main
 	hirShare, ghostShare float64
-	lirLimit, ghostLimit int64
+	lirLimit, lirWeight  int64
 	requested            []uint64 // the clock at each id's latest request
 	clock                uint64
-	full                 bool // something has been evicted
 	returning            bool // the object being admitted is in the stack
 }
-
-const (
-	lirsLIR container.Queue = iota
-	lirsHIR
-	lirsGhosts
-	lirsLists = iota
-)
 
 func init() {
 	Register(Definition{
@@ -57,71 +50,106 @@ func init() {
 }
 
 func (l *lirs) Reset(setup Setup) {
-	l.Segments.Reset(lirsLists, setup.Capacity)
-	l.lirLimit, l.ghostLimit = l.Capacity-l.TrialShare(l.hirShare, 2), l.Share(l.ghostShare)
-	l.requested, l.clock, l.full = l.requested[:0], 0, false
+	l.reset(setup.Capacity, l.ghostShare)
+	l.lirLimit, l.lirWeight = l.Capacity-l.TrialShare(l.hirShare, 2), 0
+	l.requested, l.clock = l.requested[:0], 0
 }
 
 func (l *lirs) Grow(count int) {
-	l.Segments.Grow(count)
+	l.TapePair.Grow(count)
 	l.requested = container.Grown(l.requested, count)
 }
 
 func (l *lirs) Prefetch(ids []ID) {
-	l.Segments.Prefetch(ids)
+	l.TapePair.Prefetch(ids)
 	prefetch.Each(l.requested, ids)
+	prefetch.Each(l.requested, l.trial().Upcoming(len(ids)))
 }
 
-func (l *lirs) Remembers(id ID) bool { return l.Holds(id) }
-
-func (l *lirs) Hit(id ID) {
-	if l.Place(id).Segment() == lirsLIR {
-		l.Renew(lirsLIR, id)
-		l.stamp(id)
-		return
+func (l *lirs) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	l.reserve()
+	limit, sizes, hits := l.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		if hits[i] = container.Bit(l.Cached(id)); hits[i] != 0 {
+			l.hit(id, sizes[i])
+		} else if sizes[i] <= limit {
+			l.Admit(id, sizes[i])
+			if l.free -= sizes[i]; l.free < 0 {
+				_, l.free = l.evict(l.free)
+			}
+			l.Insert(id, sizes[i])
+		}
 	}
-	if l.requested[id] != l.clock {
-		stacked := l.inStack(id)
-		l.enter(id, l.Drop(id), stacked)
+}
+
+func (l *lirs) Hit(id ID) { l.hit(id, l.sizeOf(id)) }
+
+func (l *lirs) hit(id ID, size int64) {
+	if place, isLIR := l.Find(id); isLIR != 0 {
+		*l.main().Mark(place) = container.Struck
+		l.main().Append(id, size)
+		l.stamp(id)
+	} else if l.requested[id] != l.clock {
+		l.trial().Strike(id)
+		l.enter(id, size, l.inStack(id))
 	}
 }
 
 func (l *lirs) Admit(id ID, _ int64) bool {
-	l.returning = false
-	if l.Holds(id) {
-		l.returning = l.inStack(id)
-		l.Drop(id)
-	}
+	l.returning = l.Remembers(id) && l.takeGhost(id) && l.inStack(id)
 	return true
 }
 
-func (l *lirs) Insert(id ID, size int64) { l.enter(id, l.Weigh(size), l.returning) }
+func (l *lirs) Insert(id ID, size int64) { l.enter(id, size, l.returning) }
+
+func (l *lirs) Remove(id ID) {
+	size, isLIR := l.remove(id)
+	l.lirWeight -= container.If(isLIR, l.Weigh(size))
+}
 
 func (l *lirs) Evict(int64) ID {
-	l.full = true
-	if l.Empty(lirsHIR) {
-		return l.DropOldest(lirsLIR)
-	}
-	if !l.inStack(l.Oldest(lirsHIR)) {
-		return l.DropOldest(lirsHIR)
-	}
-	victim := l.MoveOldest(lirsHIR, lirsGhosts)
-	l.Trim(lirsGhosts, l.ghostLimit)
+	victim, _ := l.evict(0)
+	l.forget()
 	return victim
 }
 
+func (l *lirs) evict(free int64) (victim ID, _ int64) {
+	for hirs := l.trial(); ; {
+		var size int64
+		if hirs.SkipStruck(); hirs.Head == hirs.End {
+			victim, size = l.takeOldestLIR()
+		} else if victim, size, _ = hirs.Pop(); l.inStack(victim) {
+			l.ghostFree -= l.Weigh(size)
+		} else {
+			hirs.Strike(victim)
+		}
+		l.evictions++
+		if free += size; free >= 0 {
+			return victim, free
+		}
+	}
+}
+
 // enter puts an object on top of the stack, given whether it was in the stack before.
-func (l *lirs) enter(id ID, weight int64, stacked bool) {
+func (l *lirs) enter(id ID, size int64, stacked bool) {
 	l.stamp(id)
-	promoted := stacked || l.Empty(lirsLIR) || !l.full && l.Total[lirsLIR]+weight <= l.lirLimit
+	weight := l.Weigh(size)
+	promoted := stacked || l.lirWeight == 0 || l.evictions == 0 && l.lirWeight+weight <= l.lirLimit
 	if !promoted || weight > l.lirLimit {
-		l.Add(lirsHIR, id, weight)
+		l.trial().Append(id, size)
 		return
 	}
-	l.Add(lirsLIR, id, weight)
-	for l.Total[lirsLIR] > l.lirLimit {
-		l.MoveOldest(lirsLIR, lirsHIR)
+	l.main().Append(id, size)
+	for l.lirWeight += weight; l.lirWeight > l.lirLimit; {
+		l.trial().Append(l.takeOldestLIR())
 	}
+}
+
+func (l *lirs) takeOldestLIR() (ID, int64) {
+	l.main().SkipStruck()
+	id, size, _ := l.main().Pop()
+	l.lirWeight -= l.Weigh(size)
+	return id, size
 }
 
 func (l *lirs) stamp(id ID) {
@@ -130,5 +158,5 @@ func (l *lirs) stamp(id ID) {
 }
 
 func (l *lirs) inStack(id ID) bool {
-	return !l.Empty(lirsLIR) && l.requested[id] > l.requested[l.Oldest(lirsLIR)]
+	return l.lirWeight != 0 && l.requested[id] > l.requested[l.main().Oldest()]
 }

@@ -37,6 +37,11 @@ type lirs2 struct {
 }
 
 const (
+	lirs2LIR container.Queue = iota
+	lirs2HIR
+)
+
+const (
 	lirs2Earlier = 1 << iota // which of the object's two places is the earlier
 	lirs2Blank               // that one stands for no request
 )
@@ -91,7 +96,7 @@ func (l *lirs2) Prefetch(ids []ID) {
 
 func (l *lirs2) Remembers(id ID) bool { return l.inStack(id) || l.newcomers.knows(l.numbers[id]) }
 func (l *lirs2) inStack(id ID) bool   { return l.stack.Holds(2*id) || l.stack.Holds(2*id+1) }
-func (l *lirs2) isLIR(id ID) bool     { return l.Holds(id) && l.Place(id).Segment() == lirsLIR }
+func (l *lirs2) isLIR(id ID) bool     { return l.Holds(id) && l.Place(id).Segment() == lirs2LIR }
 func (l *lirs2) earlier(id ID) ID     { return 2*id + *l.Note(id)&lirs2Earlier }
 func (l *lirs2) bottom() ID           { return l.stack.Oldest(l.stack.Lowest()) }
 
@@ -103,7 +108,7 @@ func (l *lirs2) Hit(id ID) {
 	if id == l.latest {
 		return
 	}
-	if at := l.Place(id); at.Segment() == lirsLIR {
+	if at := l.Place(id); at.Segment() == lirs2LIR {
 		l.record(id, at.Weight())
 	} else {
 		l.enter(id, l.Drop(id), false)
@@ -113,7 +118,7 @@ func (l *lirs2) Hit(id ID) {
 
 func (l *lirs2) Insert(id ID, size int64) {
 	weight := l.Weigh(size)
-	founding := (!l.full || l.Empty(lirsLIR)) && l.Total[lirsLIR]+weight <= l.lirLimit
+	founding := (!l.full || l.Empty(lirs2LIR)) && l.Total[lirs2LIR]+weight <= l.lirLimit
 	isNew := !l.newcomers.knows(l.numbers[id]) && !l.inStack(id)
 	if l.numbers[id] = l.newcomers.meet(l.numbers[id]); founding || isNew {
 		l.unstack(2 * id)
@@ -130,13 +135,13 @@ func (l *lirs2) Insert(id ID, size int64) {
 // enter records a request for an object that is not LIR. A founding one turns LIR without having earned it.
 func (l *lirs2) enter(id ID, weight int64, founding bool) {
 	if earned := l.record(id, weight) && weight <= l.lirLimit; !earned && !founding {
-		l.Add(lirsHIR, id, weight)
+		l.Add(lirs2HIR, id, weight)
 		return
 	}
-	l.Add(lirsLIR, id, weight)
-	for l.raiseBottom(); l.Total[lirsLIR] > l.lirLimit; l.raiseBottom() {
+	l.Add(lirs2LIR, id, weight)
+	for l.raiseBottom(); l.Total[lirs2LIR] > l.lirLimit; l.raiseBottom() {
 		bottom := l.bottom()
-		l.Move(lirsHIR, bottom/2)
+		l.Move(lirs2HIR, bottom/2)
 		l.stack.Drop(bottom)
 		if later := bottom ^ 1; l.settled(later) {
 			ago := uint32(l.settlements) - *l.stack.Note(later)
@@ -196,8 +201,8 @@ func (l *lirs2) prune() {
 
 func (l *lirs2) Evict(int64) ID {
 	l.full = true
-	if !l.Empty(lirsHIR) {
-		return l.DropOldest(lirsHIR)
+	if !l.Empty(lirs2HIR) {
+		return l.DropOldest(lirs2HIR)
 	}
 	victim := l.bottom() / 2
 	l.Remove(victim)

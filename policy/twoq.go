@@ -1,6 +1,9 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/container"
+import (
+	"github.com/hitcurve/hitcurve/internal/sim/books"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // twoQ keeps new objects in a FIFO (A1in), where hits change nothing, and remembers
 // its victims (A1out). Only an object that is requested while it is remembered
@@ -15,18 +18,11 @@ import "github.com/hitcurve/hitcurve/policy/internal/container"
 //
 // An object larger than A1in's share is cached like any other.
 type twoQ struct {
-	container.Segments
+	trialTapes        // A1in with A1out behind it, and Am
 	inShare, outShare float64
-	inLimit, outLimit int64
-	destination       container.Queue // of the object being admitted
+	inFree            int64 // what A1in leaves of its share
+	returning         bool  // the object being admitted was a ghost
 }
-
-const (
-	twoQIn container.Queue = iota
-	twoQMain
-	twoQOut
-	twoQLists = iota
-)
 
 func init() {
 	Register(Definition{
@@ -42,33 +38,76 @@ func init() {
 }
 
 func (q *twoQ) Reset(setup Setup) {
-	q.Segments.Reset(twoQLists, setup.Capacity)
-	q.inLimit, q.outLimit = q.Share(q.inShare), q.Share(q.outShare)
+	q.reset(setup.Capacity, q.outShare)
+	q.inFree = q.Share(q.inShare)
 }
 
-func (q *twoQ) Remembers(id ID) bool     { return q.Holds(id) }
-func (q *twoQ) Insert(id ID, size int64) { q.Add(q.destination, id, q.Weigh(size)) }
-
-func (q *twoQ) Hit(id ID) {
-	if q.Place(id).Segment() == twoQMain {
-		q.Renew(twoQMain, id)
-	}
-}
+func (q *twoQ) Hit(id ID) { q.Replay(lookUp(id, q.sizeOf(id))) }
 
 func (q *twoQ) Admit(id ID, _ int64) bool {
-	q.destination = twoQIn
-	if q.Holds(id) {
-		q.Drop(id)
-		q.destination = twoQMain
-	}
+	q.returning = q.takeGhost(id)
 	return true
 }
 
-func (q *twoQ) Evict(int64) ID {
-	if q.Total[twoQIn] <= q.inLimit && !q.Empty(twoQMain) {
-		return q.DropOldest(twoQMain)
+func (q *twoQ) Insert(id ID, size int64) {
+	if q.returning {
+		q.main().Append(id, size)
+		return
 	}
-	victim := q.MoveOldest(twoQIn, twoQOut)
-	q.Trim(twoQOut, q.outLimit)
+	q.trial().Append(id, size)
+	q.inFree -= q.Weigh(size)
+}
+
+func (q *twoQ) Remove(id ID) {
+	size, inMain := q.remove(id)
+	q.inFree += container.If(inMain^1, q.Weigh(size))
+}
+
+func (q *twoQ) Evict(int64) ID {
+	victim, _ := q.evict(0)
+	q.forget()
 	return victim
+}
+
+func (q *twoQ) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	q.reserve()
+	in, main := q.trial(), q.main()
+	limit, sizes, hits := q.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		place, which := q.Find(id)
+		hit := container.Bit(place >= q.TapePair[which].Head)
+		hits[i] = hit
+		toMain, toIn := hit&uint8(which), q.charge(hit, sizes[i], limit)
+		*main.MarkIf(toMain, place) = container.Struck
+		if in.IsGhost(place) && toIn != 0 && q.takeGhost(id) {
+			toMain, toIn = 1, 0
+		}
+		if q.free < 0 {
+			_, q.free = q.evict(q.free)
+		}
+		main.AppendIf(toMain, id, sizes[i])
+		in.AppendIf(toIn, id, sizes[i])
+		q.inFree -= container.If(toIn, q.Weigh(sizes[i]))
+	}
+}
+
+func (q *twoQ) evict(free int64) (ID, int64) {
+	for in, main := q.trial(), q.main(); ; {
+		from := in
+		if q.inFree >= 0 {
+			if main.SkipStruck(); main.Head != main.End {
+				from = main
+			}
+		}
+		from.SkipStruck()
+		victim, size, _ := from.Pop()
+		if from == in {
+			q.inFree += q.Weigh(size)
+			q.ghostFree -= q.Weigh(size)
+		}
+		q.evictions++
+		if free += size; free >= 0 {
+			return victim, free
+		}
+	}
 }
