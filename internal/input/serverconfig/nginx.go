@@ -1,0 +1,237 @@
+package serverconfig
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+)
+
+// An nginxCache is one cache path, and the locations that use it.
+type nginxCache struct {
+	// module is proxy, fastcgi, uwsgi or scgi, whose caches work alike.
+	module string
+	zone   string
+	// The directives that the model follows. All but the path may be nil.
+	path, valid, minUses, key *directive
+	servers                   []*location
+	maps                      map[string]*directive // by the variable that each sets
+}
+
+// A scope holds the directives in force, by name. A block inherits those that it does not give.
+type scope map[string][]*directive
+
+func (s scope) within(block []*directive) scope {
+	own := scope{}
+	for _, d := range block {
+		own[d.name()] = append(own[d.name()], d)
+	}
+	inner := scope{}
+	maps.Copy(inner, s)
+	maps.Copy(inner, own)
+	return inner
+}
+
+func (s scope) first(name string) *directive {
+	if len(s[name]) == 0 {
+		return nil
+	}
+	return s[name][0]
+}
+
+// walk visits each directive with the scope inside it.
+func walk(block []*directive, outer scope, visit func(*directive, scope)) {
+	for _, d := range block {
+		switch d.name() {
+		case "stream", "mail":
+		case "http", "server", "location":
+			inner := outer.within(d.block)
+			visit(d, inner)
+			walk(d.block, inner, visit)
+		default:
+			visit(d, outer)
+		}
+	}
+}
+
+var cacheModules = []string{"proxy", "fastcgi", "uwsgi", "scgi"}
+
+func (c *Config) readNginx(path, text, zone string) error {
+	top, err := c.parseNginx(path, text)
+	if err != nil {
+		return err
+	}
+	n := &nginxCache{maps: map[string]*directive{}}
+	var paths []*directive
+	var zones []string
+	formats, outermost := map[string]*directive{}, scope{}.within(top)
+	walk(top, outermost, func(d *directive, _ scope) {
+		switch module, rest, _ := strings.Cut(d.name(), "_"); {
+		case rest == "cache_path" && slices.Contains(cacheModules, module):
+			name, _, _ := strings.Cut(d.option("keys_zone"), ":")
+			paths, zones = append(paths, d), append(zones, name)
+		case d.name() == "log_format":
+			formats[d.arg(1)] = d
+		case d.name() == "map":
+			n.maps[strings.TrimPrefix(d.arg(2), "$")] = d
+		}
+	})
+	if len(paths) == 0 {
+		return fmt.Errorf("%s has no proxy_cache_path%s; give the main configuration or the output of nginx -T, or use --server nginx with -s",
+			path, strings.Join(append([]string{""}, c.Warnings[:min(len(c.Warnings), 3)]...), "; "))
+	}
+	chosen, err := chooseZone(path, zone, zones)
+	if err != nil {
+		return err
+	}
+	n.path, n.zone = paths[chosen], zones[chosen]
+	n.module, _, _ = strings.Cut(n.path.name(), "_")
+	c.Server.Name, c.Zone, c.nginx = "nginx", n.zone, n
+	if err := c.readCachePath(n.path); err != nil {
+		return err
+	}
+	var users []scope
+	walk(top, outermost, func(d *directive, s scope) {
+		if d.name() == "server" && d.block != nil {
+			n.servers = append(n.servers, n.newLocation(d, s))
+		}
+		if d.name() == "location" && n.uses(s) && passes(d.block, n.module) {
+			users = append(users, s)
+		}
+	})
+	if len(users) == 0 {
+		c.warn(n.path.place, "no location is seen to use %s, so every request is taken to go through it", n.zone)
+		n.servers, users = nil, []scope{outermost}
+		walk(top, outermost, func(d *directive, s scope) {
+			if d.name() == "http" || d.block != nil && n.uses(s) {
+				users[0] = s
+			}
+		})
+	}
+	c.readLogs(users, formats)
+	return c.readLocations(users)
+}
+
+// option returns the value of a name=value argument.
+func (d *directive) option(name string) string {
+	for _, w := range d.words[1:] {
+		if value, found := strings.CutPrefix(w.text, name+"="); found {
+			return value
+		}
+	}
+	return ""
+}
+
+func (n *nginxCache) uses(s scope) bool {
+	name := s.first(n.module + "_cache").arg(1)
+	return name == n.zone || strings.Contains(name, "$")
+}
+
+// passes reports whether a location hands requests to an origin, itself or in an if.
+func passes(block []*directive, module string) bool {
+	return slices.ContainsFunc(block, func(d *directive) bool {
+		return d.name() == module+"_pass" || d.name() == "if" && passes(d.block, module)
+	})
+}
+
+func (c *Config) readCachePath(d *directive) (err error) {
+	if !strings.Contains(d.option("keys_zone"), ":") {
+		return d.errorf("%s needs keys_zone=name:size; add it", d.name())
+	}
+	for _, w := range d.words[2:] {
+		switch name, value, isOption := strings.Cut(w.text, "="); {
+		case !isOption:
+			err = d.errorf(`%s has an argument that is not name=value; is a ";" missing?`, d.name())
+		case name == "keys_zone":
+			_, size, _ := strings.Cut(value, ":")
+			err = c.setSize(d.place, name, "keys-zone", size)
+		case name == "max_size":
+			c.Capacity, err = parseSize(d.place, name, value)
+		case name == "inactive":
+			err = c.setTime(d.place, name, "inactive", value)
+		case name == "manager_files":
+			err = c.setNumber(d.place, name, "manager-files", value)
+		case name == "manager_sleep":
+			err = c.setTime(d.place, name, "manager-sleep", value)
+		case name == "min_free":
+			c.warn(d.place, "min_free is not modelled; if the disk is that full, give the room that the cache really has with -s")
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Config) readLogs(users []scope, formats map[string]*directive) {
+	for _, s := range users {
+		for _, d := range s["access_log"] {
+			if format := formats[d.arg(2)]; format != nil {
+				if log := (Log{d.arg(1), format.spell()}); !slices.Contains(c.Logs, log) {
+					c.Logs = append(c.Logs, log)
+				}
+			}
+		}
+	}
+	if len(c.Logs) == 0 { // The access_log may be in a file that was not given.
+		for _, name := range slices.Sorted(maps.Keys(formats)) {
+			c.Logs = append(c.Logs, Log{Format: formats[name].spell()})
+		}
+	}
+}
+
+func (d *directive) spell() string {
+	var words []string
+	for _, w := range d.words {
+		words = append(words, w.spelled)
+	}
+	return strings.Join(words, " ") + ";"
+}
+
+// validFor returns the directive that says how long a 200 is fresh, and that time.
+func (n *nginxCache) validFor(s scope) (*directive, time.Duration, error) {
+	for _, d := range s[n.module+"_cache_valid"] {
+		last := len(d.words) - 1
+		valid, err := parseTime(d.place, d.name(), d.arg(max(last, 1)))
+		if err != nil {
+			return nil, 0, err
+		}
+		if last == 1 || slices.ContainsFunc(d.words[1:last], func(w word) bool { return w.text == "200" || w.text == "any" }) {
+			return d, valid.Truncate(time.Second), nil
+		}
+	}
+	return nil, 0, nil
+}
+
+// readLocations follows the location with the shortest validity, which is the one
+// most worth changing. The others keep their own: see [Config.Route].
+func (c *Config) readLocations(users []scope) error {
+	n, main, shortest := c.nginx, users[0], time.Duration(0)
+	for _, s := range users {
+		d, valid, err := n.validFor(s)
+		if err != nil {
+			return err
+		}
+		if valid > 0 && (shortest == 0 || valid < shortest) {
+			n.valid, main, shortest = d, s, valid
+		}
+	}
+	if n.valid != nil {
+		c.Cache = c.With("valid", SpellTime(shortest))
+	}
+	n.minUses, n.key = main.first(n.module+"_cache_min_uses"), main.first(n.module+"_cache_key")
+	for _, s := range users {
+		for _, name := range []string{n.module + "_cache_min_uses", n.module + "_cache_key"} {
+			if own, followed := s.first(name), main.first(name); own.arg(1) != followed.arg(1) {
+				c.warn(cmp.Or(followed, own).place, "the locations differ in %s, and the model has one for all: %s", name, cmp.Or(followed.arg(1), "the default"))
+			}
+		}
+	}
+	c.checkKey()
+	if n.minUses == nil {
+		return nil
+	}
+	return c.setNumber(n.minUses.place, n.minUses.name(), "min-uses", n.minUses.arg(1))
+}

@@ -1,0 +1,164 @@
+package serverconfig
+
+import (
+	"bytes"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A Use says what a server does with a URL.
+type Use uint8
+
+// The uses. Where a log does not say which server block had a URL, the first that any makes of it holds.
+const (
+	Cached     Use = iota
+	OtherCache     // another zone has it
+	Proxied        // it is passed on without a cache
+	Local          // the server answers by itself
+	Rewritten      // it may end up in any location
+)
+
+// A Route is what the configuration says of one URL.
+type Route struct {
+	Use Use
+	// OwnValid says that the location does not share the model's proxy_cache_valid.
+	// Valid is then its own, or 0 if it has none.
+	OwnValid bool
+	Valid    time.Duration
+}
+
+// A location is a location or a server block.
+type location struct {
+	modifier, text string
+	pattern        *regexp.Regexp
+	names          []string // of a server
+	inner          []*location
+	use            Use
+	validFrom      *directive
+	valid          time.Duration
+}
+
+var locationHead = regexp.MustCompile(`(?s)^(=|\^~|~\*|~|)(.*)`)
+
+func (n *nginxCache) newLocation(d *directive, s scope) *location {
+	head := locationHead.FindStringSubmatch(d.arg(1) + d.arg(2))
+	l := &location{modifier: head[1], text: head[2], use: Local}
+	l.validFrom, l.valid, _ = n.validFor(s) // Reading the locations reports it.
+	rewrites := false
+	for _, inside := range d.block {
+		switch inside.name() {
+		case "location":
+			l.inner = append(l.inner, n.newLocation(inside, s.within(inside.block)))
+		case "server_name":
+			for _, w := range inside.words[1:] {
+				l.names = append(l.names, w.text)
+			}
+		case "try_files", "rewrite", "error_page", "if":
+			rewrites = true
+		}
+	}
+	if rewrites {
+		l.use = Rewritten
+	}
+	for _, module := range cacheModules {
+		switch zone := s.first(module + "_cache").arg(1); {
+		case !passes(d.block, module):
+		case module == n.module && n.uses(s):
+			l.use = Cached
+		case zone != "" && zone != "off":
+			l.use = OtherCache
+		default:
+			l.use = Proxied
+		}
+	}
+	if strings.HasPrefix(l.modifier, "~") {
+		l.pattern = compile(l.modifier + l.text)
+	}
+	return l
+}
+
+// compile reads ~pattern or ~*pattern. It returns nil for what only PCRE can do.
+func compile(text string) *regexp.Regexp {
+	if rest, anyCase := strings.CutPrefix(text, "~*"); anyCase {
+		text = "~(?i)" + rest
+	}
+	pattern, _ := regexp.Compile(text[1:])
+	return pattern
+}
+
+// find searches as nginx does: an exact match, else the first pattern, else the longest prefix.
+func (l *location) find(uri []byte) (found *location, final bool) {
+	var longest *location
+	for _, inner := range l.inner {
+		switch {
+		case inner.modifier == "=" && inner.text == string(uri):
+			return inner, true
+		case inner.modifier != "" && inner.modifier != "^~", len(uri) < len(inner.text), string(uri[:len(inner.text)]) != inner.text:
+		case longest == nil || len(inner.text) > len(longest.text):
+			longest = inner
+		}
+	}
+	if found = l; longest != nil {
+		if found, final = longest.find(uri); final || longest.modifier == "^~" {
+			return found, final
+		}
+	}
+	for _, inner := range l.inner {
+		if inner.pattern != nil && inner.pattern.Match(uri) {
+			found, _ = inner.find(uri)
+			return found, true
+		}
+	}
+	return found, false
+}
+
+func (l *location) serves(host []byte) bool {
+	return slices.ContainsFunc(l.names, func(name string) bool {
+		matched, _ := path.Match(name, string(host))
+		return matched
+	})
+}
+
+// SplitURL cuts a log's key into what comes before the path, and the path with its query.
+func SplitURL(key []byte) (origin, uri []byte) {
+	start := 0
+	if slash := bytes.IndexByte(key, '/'); slash > 0 && key[slash-1] == ':' && bytes.HasPrefix(key[slash:], []byte("//")) {
+		start = slash + 2
+	}
+	if slash := bytes.IndexByte(key[start:], '/'); slash >= 0 {
+		return key[:start+slash], key[start+slash:]
+	}
+	return nil, key
+}
+
+// HasRoutes reports whether Route can tell URLs apart.
+func (c *Config) HasRoutes() bool { return c.nginx != nil && len(c.nginx.servers) > 0 }
+
+// Route finds the location of a log's key.
+func (c *Config) Route(key []byte) Route {
+	origin, uri := SplitURL(key)
+	host, _, _ := bytes.Cut(origin[bytes.LastIndexByte(origin, '/')+1:], []byte(":"))
+	uri, _, _ = bytes.Cut(uri, []byte("?"))
+	named := len(host) > 0 && slices.ContainsFunc(c.nginx.servers, func(s *location) bool { return s.serves(host) })
+	var best *location
+	rewritten := false
+	for _, server := range c.nginx.servers {
+		if named && !server.serves(host) {
+			continue
+		}
+		found, _ := server.find(uri)
+		if rewritten = rewritten || found.use == Rewritten || server.use == Rewritten; best == nil || found.use < best.use {
+			best = found
+		}
+	}
+	switch {
+	case best.use == Cached:
+		return Route{OwnValid: best.validFrom != c.nginx.valid, Valid: best.valid}
+	case rewritten && best.use != OtherCache:
+		return Route{Use: Rewritten}
+	}
+	return Route{Use: best.use}
+}
