@@ -1,0 +1,259 @@
+package tuning
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"sort"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/hitcurve/hitcurve/internal/input/serverconfig"
+	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
+)
+
+// A search replays other settings. Its first error stops it, and all replays after that score nothing.
+type search struct {
+	*traffic
+	ctx  context.Context
+	fail context.CancelCauseFunc
+	span time.Duration
+	// dropped holds the parameters that split objects, and merged the keys without them.
+	dropped serverconfig.Dropped
+	merged  keying
+
+	slots    chan struct{}
+	scores   sync.Map // of a func() Score, by what is replayed
+	progress func(done, total int64)
+	done     atomic.Int64
+}
+
+func newSearch(ctx context.Context, t *traffic, jobs int, progress func(done, total int64)) *search {
+	s := &search{traffic: t, slots: make(chan struct{}, jobs), progress: progress, span: time.Duration(t.Summary.LatestTime - t.Summary.FirstTime)}
+	s.ctx, s.fail = context.WithCancelCause(ctx)
+	s.advance()
+	return s
+}
+
+// advance counts a replay. How many there will be is not known, so the end moves away if need be.
+func (s *search) advance() {
+	const usual = 36
+	if done := s.done.Add(1); s.progress != nil {
+		s.progress(done, max(usual, done+4))
+	}
+}
+
+func (s *search) score(c cache, firstOnly bool) Score {
+	replay, _ := s.scores.LoadOrStore(fmt.Sprint(c, c.Capacity, c.Dropped.Names, firstOnly), sync.OnceValue(func() Score {
+		s.slots <- struct{}{}
+		defer func() { <-s.slots }()
+		defer s.advance()
+		keys := s.keys
+		if len(c.Dropped.Names) > 0 {
+			keys = s.merged
+		}
+		score, err := s.replay(s.ctx, c, keys, replayOptions{firstOnly: firstOnly})
+		if err != nil {
+			s.fail(err)
+		}
+		return score
+	}))
+	return replay.(func() Score)()
+}
+
+// each works on all at once, as far as there are slots.
+func each[T, R any](items []T, work func(T) R) []R {
+	results := make([]R, len(items))
+	var all sync.WaitGroup
+	for i, item := range items {
+		all.Go(func() { results[i] = work(item) })
+	}
+	all.Wait()
+	return results
+}
+
+// fewestRequests leaves the part that confirms a hundred.
+const fewestRequests = 300
+
+func (s *search) run(r *Result) error {
+	defer s.fail(nil)
+	if r.TooFew = r.Now.Requests < fewestRequests; r.TooFew {
+		return nil
+	}
+	var side sync.WaitGroup
+	defer side.Wait()
+	var smaller *Score
+	side.Go(func() { r.Sizes = s.sizes(r.Now) })
+	side.Go(func() { smaller = s.shrink(r.Now) })
+	if err := s.findDropped(r); err != nil {
+		s.fail(err)
+		return err
+	}
+	knobs := s.knobs()
+	changes := each(knobs, func(k knob) *Score { return s.change(k, r.Now) })
+	if s.settings.Name == "nginx" && !slices.ContainsFunc(changes, func(c *Score) bool { return c != nil && (c.Param == "valid" || c.Param == "inactive") }) {
+		changes = append(changes, s.change(s.validAndInactive(), r.Now))
+	}
+	for _, c := range changes {
+		if c != nil && confirms(r.Now, *c) {
+			r.Changes = append(r.Changes, *c)
+		} else if c != nil {
+			r.Unconfirmed = append(r.Unconfirmed, *c)
+		}
+	}
+	slices.SortStableFunc(r.Changes, func(a, b Score) int { return cmp.Compare(b.Hits, a.Hits) })
+	r.Combined = s.combine(knobs, r.Now, r.Changes)
+	if side.Wait(); smaller != nil {
+		r.Changes = append(r.Changes, *smaller)
+	}
+	r.Unjudged = s.unjudged(r.Now, smaller != nil)
+	return context.Cause(s.ctx)
+}
+
+func (s *search) findDropped(r *Result) (err error) {
+	if !s.config.CanDrop() {
+		return nil
+	}
+	if r.Parameters, err = s.parameters(); err != nil {
+		return err
+	}
+	for _, p := range r.Parameters {
+		if p.Verdict == Splits {
+			s.dropped.Names = append(s.dropped.Names, p.Name)
+		}
+	}
+	if len(s.dropped.Names) > 0 {
+		s.merged, err = s.without(&s.dropped)
+	}
+	return err
+}
+
+func confirms(before, after Score) bool {
+	return after.rest().Hits-before.rest().Hits >= before.rest().notable()/2
+}
+
+// change returns the whole log's score for the knob's best value, or nil if none gains.
+func (s *search) change(k knob, from Score) *Score {
+	chosen, found := s.choose(k, from)
+	if !found {
+		return nil
+	}
+	whole := s.score(chosen.Cache, false)
+	whole.Param = k.param
+	return &whole
+}
+
+// choose looks only at the first part of the log.
+func (s *search) choose(k knob, from Score) (chosen Score, found bool) {
+	var curable int64
+	for _, cause := range k.cures {
+		curable += from.First.Misses[cause]
+	}
+	settings, _ := from.Cache.Settings() // It has been replayed.
+	values, notable := k.values(from.Cache, settings), from.First.notable()
+	if curable < notable || len(values) == 0 {
+		return from, false
+	}
+	try := func(c cache) Score { return s.score(c, true) }
+	gain := func(c Score) int64 { return c.First.Hits - from.First.Hits }
+	switch chosen = from; k.pick {
+	case theBest: // A later value must do clearly better than an earlier one.
+		for _, c := range each(values, try) {
+			if gain(c) >= notable && gain(c) > gain(chosen)+notable/2 {
+				chosen = c
+			}
+		}
+	case theFirst:
+		for i := 0; i < len(values) && gain(chosen) < notable; i++ {
+			chosen = try(values[i])
+		}
+	case theLeast:
+		if most := gain(try(values[len(values)-1])); most >= notable {
+			enough := max(most-most/20, notable)
+			chosen = try(values[sort.Search(len(values)-1, func(i int) bool { return gain(try(values[i])) >= enough })])
+		}
+	}
+	return chosen, gain(chosen) >= notable
+}
+
+// combine starts from the best change other than the size, and searches each other setting again on top of it.
+func (s *search) combine(knobs []knob, now Score, changes []Score) *Score {
+	if len(changes) == 0 {
+		return nil
+	}
+	start := changes[max(slices.IndexFunc(changes, func(c Score) bool { return c.Param != serverconfig.Size }), 0)]
+	best := start
+	for _, k := range knobs {
+		if k.param == start.Param {
+			continue
+		}
+		if chosen, found := s.choose(k, best); found {
+			best = chosen
+		}
+	}
+	if len(start.Cache.Changed(best.Cache)) == 0 {
+		return nil
+	}
+	// The other changes may have given the first more to gain.
+	if first := knobs[slices.IndexFunc(knobs, func(k knob) bool { return k.param == start.Param })]; first.pick == theLeast {
+		if chosen, found := s.choose(first, best); found {
+			best = chosen
+		}
+	}
+	if best = s.score(best.Cache, false); best.Hits <= changes[0].Hits || !confirms(changes[0], best) {
+		return nil
+	}
+	return &best
+}
+
+// shrink finds a smaller size that loses nothing, with one step to spare.
+func (s *search) shrink(now Score) *Score {
+	if redis := s.settings.Redis; s.settings.IsRedis() && (redis.Order == serverspec.NoEviction || redis.Volatile) {
+		return nil // A server that runs out would refuse writes.
+	}
+	values := s.smaller(now)
+	keepsUp := func(i int) bool { return s.score(values[i], true).First.Hits >= now.First.Hits-now.First.negligible() }
+	if len(values) == 0 || !keepsUp(len(values)-1) {
+		return nil
+	}
+	small := s.score(values[min(sort.Search(len(values)-1, keepsUp)+1, len(values)-1)], false)
+	if !small.settled() || small.Peak > now.Cache.Capacity/10*9 ||
+		small.rest().Hits < now.rest().Hits-now.rest().negligible() || small.Hits < now.Hits-now.negligible() || small.HitBytes < now.HitBytes-now.Bytes/200 {
+		return nil
+	}
+	small.Param = serverconfig.Size
+	return &small
+}
+
+func (s *search) sizes(now Score) []Score {
+	capacity := now.Cache.Capacity
+	if capacity == 0 || capacity > noLimit/16 {
+		return nil
+	}
+	smallest, _ := s.settings.Smallest()
+	sizes := []int64{capacity / 4, capacity / 2, capacity, capacity * 2, capacity * 4, capacity * 8}
+	return each(slices.DeleteFunc(sizes, func(size int64) bool { return size < smallest }), func(size int64) Score {
+		if size == capacity {
+			return now
+		}
+		return s.score(resized(now.Cache, size), false)
+	})
+}
+
+// unjudged lists the times that the log does not hold twice over, and a size that it never fills.
+func (s *search) unjudged(now Score, shrinks bool) (params []string) {
+	for _, timer := range []struct {
+		param string
+		value time.Duration
+	}{{"inactive", s.settings.Nginx.Inactive}, {"valid", s.settings.Nginx.Valid}, {"ttl", s.settings.Varnish.TTL}} {
+		if 2*timer.value > s.span {
+			params = append(params, timer.param)
+		}
+	}
+	if now.Cache.Capacity > 0 && now.evictions == 0 && now.Peak < now.Cache.Capacity/10*9 && !now.settled() && !shrinks {
+		params = append(params, serverconfig.Size)
+	}
+	return params
+}
