@@ -10,7 +10,6 @@ import (
 	"errors"
 	"html/template"
 	"io"
-	"io/fs"
 	"regexp"
 	"sync"
 
@@ -34,11 +33,13 @@ var errNoResults = errors.New("there are no results to report")
 
 // Write writes the report as one HTML page. The same results give the same bytes.
 func Write(w io.Writer, r *replay.Results) error {
-	echarts, err := assets.ReadFile(echartsFile)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return write(w, results.Unseal(r), string(echarts))
+	return write(w, results.Unseal(r), embeddedECharts())
+}
+
+// embeddedECharts is empty in a build without it.
+func embeddedECharts() string {
+	echarts, _ := assets.ReadFile(echartsFile) // An embedded file can only be absent.
+	return string(echarts)
 }
 
 // A page is what the template presents.
@@ -77,7 +78,10 @@ func write(w io.Writer, set *results.Set, echarts string) error {
 	return layout.Execute(w, p)
 }
 
-var pageTemplate = sync.OnceValues(func() (*template.Template, error) {
+var pageTemplate = sync.OnceValues(func() (*template.Template, error) { return parsePage() })
+
+// parsePage reads the page, and then any files that replace blocks of it.
+func parsePage(replacements ...string) (*template.Template, error) {
 	return template.New("page.html").Funcs(template.FuncMap{
 		"unbroken": unbroken,
 		"styles": func() (template.CSS, error) {
@@ -96,8 +100,8 @@ var pageTemplate = sync.OnceValues(func() (*template.Template, error) {
 			return template.JS(described), err
 		},
 		"legend": legendOf,
-	}).ParseFS(assets, "assets/page.html")
-})
+	}).ParseFS(assets, append([]string{"assets/page.html"}, replacements...)...)
+}
 
 var inseparable = regexp.MustCompile(`\d[\d.,]* (?:[KMGTPE]iB|B|[mµ]?s|min|h|points|objects)\b|\B--[a-z][a-z-]{0,24}|\b[a-z]{1,8}:admit-[a-z]{1,6}=\w{1,6}\b`)
 
