@@ -26,6 +26,10 @@ var (
 // that names it. One that no group names stays with the flag that was declared
 // before it, so a new flag needs a word here only if it belongs elsewhere.
 var flagGroups = map[string][]flagGroup{
+	"advise": {
+		{"The cache", "config zone server size demo"},
+		outputFlags, latencyFlags, readingFlags, changeFlags, {"Other", "jobs memory seed"},
+	},
 	"replay": {
 		{"What to compare", "current judge target policies sizes warmup warmup-trace reps seed"},
 		outputFlags, latencyFlags, readingFlags, changeFlags, machineFlags, clusterFlags,

@@ -23,7 +23,7 @@ var commands = []struct {
 	heading  string
 	builders []func() *cobra.Command
 }{
-	{"Get an answer", []func() *cobra.Command{newReplayCommand, newRunCommand, newReportCommand, newPoliciesCommand}},
+	{"Get an answer", []func() *cobra.Command{newAdviseCommand, newReplayCommand, newRunCommand, newReportCommand, newPoliciesCommand}},
 	{"Inspect or make traces", []func() *cobra.Command{newInfoCommand, newConvertCommand, newGenCommand, newFetchCommand}},
 	{"Time a live cache", []func() *cobra.Command{newMeasureCommand, newProxyCommand}},
 }
@@ -39,7 +39,8 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		Use:   "hitcurve",
 		Short: "Find which cache eviction policy and size to use, and what they do to latency",
 		Example: `  hitcurve run tour                    # needs no files, and writes out/tour/report.html
-  hitcurve replay access.log -o out    # your own log`,
+  hitcurve replay access.log -o out    # your own log
+  hitcurve advise --demo               # what to change in nginx, Varnish, Redis or memcached`,
 		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,

@@ -6,6 +6,7 @@
 package serverconfig
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -83,6 +84,24 @@ type Log struct {
 // Of stands for a configuration that is known only by its model.
 func Of(server spec.Item, capacity int64) *Config {
 	return &Config{Cache: Cache{Server: server, Capacity: capacity}}
+}
+
+// Override puts a model's parameters, and a size other than 0, over the configured ones.
+func (c *Config) Override(server spec.Item, capacity int64) error {
+	if forks := []string{"redis", "valkey"}; slices.Contains(forks, server.Name) && slices.Contains(forks, c.Server.Name) {
+		c.Server.Name = server.Name
+	}
+	if server.Name != "" && server.Name != c.Server.Name {
+		return fmt.Errorf("--server names %s, but the configuration is of %s; give one of them", server.Name, c.Server.Name)
+	}
+	for _, arg := range server.Args {
+		c.Cache = c.With(arg.Name, arg.Value)
+	}
+	canonical, err := spec.Parse(c.String()) // So that 60s and 1m are one value.
+	if err == nil {
+		c.Server, c.Capacity = canonical[0], cmp.Or(capacity, c.Capacity)
+	}
+	return err
 }
 
 // ErrZone is wrapped by the errors that --zone mends.

@@ -105,7 +105,8 @@ func (s *search) run(r *Result) error {
 	}
 	slices.SortStableFunc(r.Changes, func(a, b Score) int { return cmp.Compare(b.Hits, a.Hits) })
 	r.Combined = s.combine(knobs, r.Now, r.Changes)
-	if side.Wait(); smaller != nil {
+	// Room that is idle today is not spare if the best change would use it.
+	if side.Wait(); smaller != nil && (len(r.Changes) == 0 || r.Changes[0].Peak <= smaller.Cache.Capacity) {
 		r.Changes = append(r.Changes, *smaller)
 	}
 	r.Unjudged = s.unjudged(r.Now, smaller != nil)
@@ -120,7 +121,7 @@ func (s *search) findDropped(r *Result) (err error) {
 		return err
 	}
 	for _, p := range r.Parameters {
-		if p.Verdict == Splits {
+		if p.Verdict == Splits && p.URLs >= r.Now.Requests/1000 { // A rare one adds only risk.
 			s.dropped.Names = append(s.dropped.Names, p.Name)
 		}
 	}

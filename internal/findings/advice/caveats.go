@@ -1,0 +1,80 @@
+package advice
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/hitcurve/hitcurve/internal/findings/finding"
+	"github.com/hitcurve/hitcurve/internal/input/serverconfig"
+	"github.com/hitcurve/hitcurve/internal/sweep/tuning"
+	"github.com/hitcurve/hitcurve/internal/units"
+)
+
+// A caveat is a limit of the advice.
+type caveat struct {
+	kind finding.Kind
+	text finding.Phrase
+}
+
+func (c caveat) Kind() finding.Kind   { return c.kind }
+func (c caveat) Words() finding.Words { return finding.Words{Text: c.text} }
+
+func (a *Advice) caveats() (claims []finding.Claim) {
+	add := func(kind finding.Kind, format string, args ...any) {
+		claims = append(claims, caveat{kind, finding.Say(format, args...)})
+	}
+	if short := a.unjudged(); len(short) > 0 {
+		add("too-short", "The log covers %s, too short to judge %s.", spanWords(a.Span), listed(short))
+	}
+	for _, s := range a.Unconfirmed {
+		c := a.change(s)
+		add("unconfirmed", "%s gains on the first two thirds of the log, but not on the rest (%s, against %s), so it is left out.", c.action, c.restAfter, c.restBefore)
+	}
+	if a.Elsewhere > 0 {
+		add("elsewhere", "Left out, as they did not go through this cache: %s.", units.Counted(a.Elsewhere, "request"))
+	}
+	if a.Guessed > 0 {
+		add("refused-writes", "MONITOR does not show the writes that a full server refuses. So the keys of %s are given the sizes of keys like them; if they do not exist, the gains are smaller.",
+			units.Counted(a.Guessed, "read"))
+	}
+	if a.Unset > a.Now.Requests/20 {
+		add("never-set", "%s are of keys whose value the log never shows, and count as not cacheable. If those were set before it began, the real hit rate is higher: capture for longer.",
+			units.Counted(a.Unset, "read"))
+	}
+	if a.Config.Server.Name == "nginx" && a.Config.Value("valid") == "forever" && a.Check != nil && a.Now.Misses[tuning.NotCacheable] > a.Now.Requests/4 {
+		add("no-validity", "There is no %s, so nginx stores only the answers that come with Cache-Control or Expires. Adding one may make more of them cacheable.", a.Config.SettingName("valid"))
+	}
+	for _, p := range a.Parameters {
+		if name := strconv.QuoteToGraphic(shortened(p.Name, 40)); p.Pairs < a.Now.Requests/200 {
+			continue
+		} else if p.Verdict == tuning.Guarded {
+			add("parameter-kept", "Sizes do not depend on the parameter %s, but one of that name may choose a version or grant access, so it stays in the key.", name)
+		} else if p.Verdict == tuning.Unwritable {
+			add("parameter-kept", "The parameter %s splits objects, but its name cannot safely be put in a configuration, so it stays in the key.", name)
+		}
+	}
+	return claims
+}
+
+// unjudged includes a time that was raised as far as the log is long.
+func (a *Advice) unjudged() (settings []string) {
+	for _, param := range a.Unjudged {
+		setting := fmt.Sprintf("%s (%s)", a.Config.SettingName(param), value(a.Config.Cache, param))
+		if param == serverconfig.Size {
+			setting = fmt.Sprintf("%s (it fills only %s, and is still growing)", a.Config.SettingName(param), units.Bytes(a.Now.Peak))
+		}
+		if !slices.ContainsFunc(a.Changes, func(s tuning.Score) bool { return s.Param == param }) {
+			settings = append(settings, setting)
+		}
+	}
+	for _, s := range a.Changes {
+		if !slices.Contains([]string{"inactive", "valid", "ttl", "grace"}, s.Param) {
+			continue
+		}
+		if d, err := units.ParseDuration(s.Cache.Value(s.Param)); err == nil && 3*d > a.Span {
+			settings = append(settings, fmt.Sprintf("%s beyond %s", a.Config.SettingName(s.Param), s.Cache.Value(s.Param)))
+		}
+	}
+	return settings
+}
