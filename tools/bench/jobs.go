@@ -54,6 +54,7 @@ func jobs() []job {
 		all = append(all, job{server.name(), server.run})
 	}
 	all = append(all, logJobs()...)
+	all = append(all, adviseJobs()...)
 	// The floor comes last: Linux counts this process's peak memory into that of its later children.
 	return append(all, job{"threads", threads}, job{"queue", queue}, job{"long", long}, job{"sample", sample}, job{"floor", floor})
 }

@@ -55,8 +55,13 @@ func writeLog(path string, lines int64) error {
 		sink, finish = compressor, compressor.Close
 	}
 	text, random := bufio.NewWriterSize(sink, 1<<20), rand.New(rand.NewPCG(1, 2))
+	fetched := map[string]time.Time{}
 	for i := range lines {
-		drawVisit(random, i).write(text, strings.HasSuffix(path, ".jsonl"))
+		v := drawVisit(random, i)
+		if filepath.Base(path) == cacheLog {
+			v.cacheStatus = statusOf(v, fetched)
+		}
+		v.write(text, strings.HasSuffix(path, ".jsonl"))
 	}
 	if err := cmp.Or(text.Flush(), finish(), file.Close()); err != nil {
 		return err
@@ -64,10 +69,26 @@ func writeLog(path string, lines int64) error {
 	return os.Rename(file.Name(), path)
 }
 
+// cacheLog ends each line with what a cache did.
+const cacheLog = "cache.log"
+
+// statusOf plays a cache that is not as advise is told: it keeps objects for ten minutes, and passes the API by.
+func statusOf(v visit, fetched map[string]time.Time) string {
+	switch {
+	case strings.HasPrefix(v.url, "/api/"):
+		return " pass"
+	case v.time.Sub(fetched[v.url]) < 10*time.Minute:
+		return " hit"
+	}
+	fetched[v.url] = v.time
+	return " miss"
+}
+
 // A visit is one line of the log, which has a real one's flaws: URLs seen once,
 // sizes that change, errors and revalidations, times that step back, and lines cut short.
 type visit struct {
 	client, method, url, referrer, agent string
+	cacheStatus                          string
 	time                                 time.Time
 	status                               int
 	size                                 int64
@@ -121,6 +142,6 @@ func (v visit) write(text *bufio.Writer, asJSON bool) {
 		fmt.Fprintf(text, `{"time_iso8601":"%s","remote_addr":"%s","request_method":"%s","request_uri":"%s","status":%d,"body_bytes_sent":%d,"http_referer":"%s","http_user_agent":"%s"}`+"\n",
 			v.time.Format(time.RFC3339), v.client, v.method, v.url, v.status, v.size, v.referrer, v.agent)
 	default:
-		fmt.Fprintf(text, `%s - - [%s] "%s %s HTTP/1.1" %d %d "%s" "%s"`+"\n", v.client, v.time.Format("02/Jan/2006:15:04:05 -0700"), v.method, v.url, v.status, v.size, v.referrer, v.agent)
+		fmt.Fprintf(text, `%s - - [%s] "%s %s HTTP/1.1" %d %d "%s" "%s"%s`+"\n", v.client, v.time.Format("02/Jan/2006:15:04:05 -0700"), v.method, v.url, v.status, v.size, v.referrer, v.agent, v.cacheStatus)
 	}
 }

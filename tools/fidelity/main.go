@@ -85,6 +85,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	} else if err := os.MkdirAll(o.recordings, 0o755); err != nil {
 		return err
 	}
+	adviceErr := o.checkAdvice(ctx, stdout, stderr)
+	if len(trials) == 0 {
+		return adviceErr
+	}
 	fmt.Fprintf(stderr, "%d cases of about %v each, %d at once\n", len(trials), o.length, o.parallel)
 	verdicts := make([]verdict, len(trials))
 	group, ctx := errgroup.WithContext(ctx)
@@ -101,7 +105,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	return printTable(stdout, trials, verdicts)
+	return errors.Join(adviceErr, printTable(stdout, trials, verdicts))
 }
 
 // trials pairs each chosen case with its traces.
@@ -134,7 +138,7 @@ func (o options) trials(ctx context.Context, stderr io.Writer) ([]trial, error) 
 			trials = append(trials, t)
 		}
 	}
-	if len(trials) == 0 {
+	if len(trials) == 0 && len(o.mistakes()) == 0 {
 		return nil, errors.New("no case is left to run; widen -only")
 	}
 	return trials, nil

@@ -147,7 +147,7 @@ func (n *nginxCache) patch(to Cache, changed []string, objects int64) Patch {
 		}
 	}
 	if slices.ContainsFunc(changed, func(p string) bool { return p == Size || p == "inactive" || p == "keys-zone" }) {
-		add(n.path, n.pathWords(to, changed, objects)...)
+		add(n.path, n.pathWords(to, objects)...)
 	}
 	if slices.Contains(changed, "min-uses") {
 		add(n.minUses, n.module+"_cache_min_uses", to.Value("min-uses"))
@@ -155,7 +155,7 @@ func (n *nginxCache) patch(to Cache, changed []string, objects int64) Patch {
 	if slices.Contains(changed, "valid") {
 		words := []string{n.module + "_cache_valid"}
 		if n.valid != nil {
-			words = strings.Fields(n.valid.spell())[:len(n.valid.words)-1]
+			words = n.valid.spellings()[:len(n.valid.words)-1]
 		}
 		add(n.valid, append(words, to.Value("valid"))...)
 	}
@@ -196,14 +196,12 @@ func (n *nginxCache) mapsWithout(d Dropped, source string) (lines []string, resu
 	return lines, result
 }
 
-func (n *nginxCache) pathWords(to Cache, changed []string, objects int64) []string {
+func (n *nginxCache) pathWords(to Cache, objects int64) []string {
 	const keysInMebibyte = 8000
+	changed := n.written.Changed(to) // The flags may have overruled the file.
 	words := []string{n.module + "_cache_path", "/var/cache/nginx"}
 	if n.path != nil {
-		words = words[:0]
-		for _, w := range n.path.words {
-			words = append(words, w.spelled)
-		}
+		words = n.path.spellings()
 	}
 	set := func(param, name, value string) {
 		at := slices.IndexFunc(words[2:], func(w string) bool { return strings.HasPrefix(strings.Trim(w, `"'`), name+"=") })

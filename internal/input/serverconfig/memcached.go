@@ -1,6 +1,7 @@
 package serverconfig
 
 import (
+	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
@@ -23,6 +24,17 @@ func (c *Config) readMemcached(path, text string) error {
 	args, variables, err := c.arguments(path, text, "memcached")
 	if err != nil {
 		return err
+	}
+	if len(args) == 1 && strings.HasSuffix(args[0].text, ".conf") { // Debian's unit file names the file of options.
+		file := args[0]
+		args = nil
+		err = (&includer{config: c, folder: filepath.Dir(path)}).include(file.place, file.text, func(path, text string) (err error) {
+			args, _, err = c.arguments(path, text, "memcached")
+			return err
+		})
+		if err != nil {
+			return err
+		}
 	}
 	if size, found := variables["CACHESIZE"]; found {
 		args = append([]argument{{size.place, "-m"}, size}, args...)

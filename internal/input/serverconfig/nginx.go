@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/hitcurve/hitcurve/internal/spec"
 )
 
 // An nginxCache is one cache path, and the locations that use it.
@@ -16,8 +18,10 @@ type nginxCache struct {
 	zone   string
 	// The directives that the model follows. All but the path may be nil.
 	path, valid, minUses, key *directive
-	servers                   []*location
-	maps                      map[string]*directive // by the variable that each sets
+	// written is the cache as its path gives it.
+	written Cache
+	servers []*Location
+	maps    map[string]*directive // by the variable that each sets
 }
 
 // A scope holds the directives in force, by name. A block inherits those that it does not give.
@@ -92,6 +96,7 @@ func (c *Config) readNginx(path, text, zone string) error {
 	if err := c.readCachePath(n.path); err != nil {
 		return err
 	}
+	n.written = c.Cache
 	var users []scope
 	walk(top, outermost, func(d *directive, s scope) {
 		if d.name() == "server" && d.block != nil {
@@ -182,13 +187,14 @@ func (c *Config) readLogs(users []scope, formats map[string]*directive) {
 	}
 }
 
-func (d *directive) spell() string {
-	var words []string
+func (d *directive) spellings() (words []string) {
 	for _, w := range d.words {
 		words = append(words, w.spelled)
 	}
-	return strings.Join(words, " ") + ";"
+	return words
 }
+
+func (d *directive) spell() string { return strings.Join(d.spellings(), " ") + ";" }
 
 // validFor returns the directive that says how long a 200 is fresh, and that time.
 func (n *nginxCache) validFor(s scope) (*directive, time.Duration, error) {
@@ -205,33 +211,46 @@ func (n *nginxCache) validFor(s scope) (*directive, time.Duration, error) {
 	return nil, 0, nil
 }
 
-// readLocations follows the location with the shortest validity, which is the one
-// most worth changing. The others keep their own: see [Config.Route].
+// readLocations checks the settings of every location, and follows the first until [Config.Follow] picks another.
 func (c *Config) readLocations(users []scope) error {
-	n, main, shortest := c.nginx, users[0], time.Duration(0)
-	for _, s := range users {
-		d, valid, err := n.validFor(s)
-		if err != nil {
+	n := c.nginx
+	for _, s := range slices.Backward(users) {
+		if err := c.follow(s); err != nil {
 			return err
 		}
-		if valid > 0 && (shortest == 0 || valid < shortest) {
-			n.valid, main, shortest = d, s, valid
-		}
+		c.checkKey()
 	}
-	if n.valid != nil {
-		c.Cache = c.With("valid", SpellTime(shortest))
-	}
-	n.minUses, n.key = main.first(n.module+"_cache_min_uses"), main.first(n.module+"_cache_key")
 	for _, s := range users {
 		for _, name := range []string{n.module + "_cache_min_uses", n.module + "_cache_key"} {
-			if own, followed := s.first(name), main.first(name); own.arg(1) != followed.arg(1) {
-				c.warn(cmp.Or(followed, own).place, "the locations differ in %s, and the model has one for all: %s", name, cmp.Or(followed.arg(1), "the default"))
+			if own, first := s.first(name), users[0].first(name); own.arg(1) != first.arg(1) {
+				c.warn(cmp.Or(own, first).place, "the locations differ in %s, and the model gives one location's to all", name)
 			}
 		}
 	}
-	c.checkKey()
-	if n.minUses == nil {
+	return nil
+}
+
+// follow gives the model the settings of one location. The others keep their own validity: see [Config.Route].
+func (c *Config) follow(s scope) (err error) {
+	n := c.nginx
+	var valid time.Duration
+	if n.valid, valid, err = n.validFor(s); err != nil {
+		return err
+	}
+	c.Server.Args = slices.DeleteFunc(slices.Clone(c.Server.Args), func(a spec.Arg) bool { return a.Name == "valid" || a.Name == "min-uses" })
+	if valid > 0 {
+		c.Cache = c.With("valid", SpellTime(valid))
+	}
+	if n.minUses, n.key = s.first(n.module+"_cache_min_uses"), s.first(n.module+"_cache_key"); n.minUses == nil {
 		return nil
 	}
 	return c.setNumber(n.minUses.place, n.minUses.name(), "min-uses", n.minUses.arg(1))
+}
+
+// Follow makes a location the one whose settings the model has, and that changes are written for.
+func (c *Config) Follow(l *Location) error {
+	if err := c.follow(l.scope); err != nil {
+		return err
+	}
+	return c.Override(c.overruling, 0)
 }

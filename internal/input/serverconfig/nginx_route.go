@@ -24,29 +24,33 @@ const (
 // A Route is what the configuration says of one URL.
 type Route struct {
 	Use Use
-	// OwnValid says that the location does not share the model's proxy_cache_valid.
-	// Valid is then its own, or 0 if it has none.
-	OwnValid bool
-	Valid    time.Duration
+	// Location is nil unless the URL is cached.
+	Location *Location
 }
 
-// A location is a location or a server block.
-type location struct {
+// A Location is a location or a server block.
+type Location struct {
+	// Valid is its proxy_cache_valid, or 0 if it has none.
+	Valid time.Duration
+
 	modifier, text string
 	pattern        *regexp.Regexp
 	names          []string // of a server
-	inner          []*location
+	inner          []*Location
 	use            Use
+	scope          scope
 	validFrom      *directive
-	valid          time.Duration
 }
+
+// SharesValid reports whether a change to the model's proxy_cache_valid reaches the location.
+func (c *Config) SharesValid(l *Location) bool { return l.validFrom == c.nginx.valid }
 
 var locationHead = regexp.MustCompile(`(?s)^(=|\^~|~\*|~|)(.*)`)
 
-func (n *nginxCache) newLocation(d *directive, s scope) *location {
+func (n *nginxCache) newLocation(d *directive, s scope) *Location {
 	head := locationHead.FindStringSubmatch(d.arg(1) + d.arg(2))
-	l := &location{modifier: head[1], text: head[2], use: Local}
-	l.validFrom, l.valid, _ = n.validFor(s) // Reading the locations reports it.
+	l := &Location{modifier: head[1], text: head[2], use: Local, scope: s}
+	l.validFrom, l.Valid, _ = n.validFor(s) // Reading the locations reports it.
 	rewrites := false
 	for _, inside := range d.block {
 		switch inside.name() {
@@ -90,8 +94,8 @@ func compile(text string) *regexp.Regexp {
 }
 
 // find searches as nginx does: an exact match, else the first pattern, else the longest prefix.
-func (l *location) find(uri []byte) (found *location, final bool) {
-	var longest *location
+func (l *Location) find(uri []byte) (found *Location, final bool) {
+	var longest *Location
 	for _, inner := range l.inner {
 		switch {
 		case inner.modifier == "=" && inner.text == string(uri):
@@ -115,7 +119,7 @@ func (l *location) find(uri []byte) (found *location, final bool) {
 	return found, false
 }
 
-func (l *location) serves(host []byte) bool {
+func (l *Location) serves(host []byte) bool {
 	return slices.ContainsFunc(l.names, func(name string) bool {
 		matched, _ := path.Match(name, string(host))
 		return matched
@@ -142,8 +146,8 @@ func (c *Config) Route(key []byte) Route {
 	origin, uri := SplitURL(key)
 	host, _, _ := bytes.Cut(origin[bytes.LastIndexByte(origin, '/')+1:], []byte(":"))
 	uri, _, _ = bytes.Cut(uri, []byte("?"))
-	named := len(host) > 0 && slices.ContainsFunc(c.nginx.servers, func(s *location) bool { return s.serves(host) })
-	var best *location
+	named := len(host) > 0 && slices.ContainsFunc(c.nginx.servers, func(s *Location) bool { return s.serves(host) })
+	var best *Location
 	rewritten := false
 	for _, server := range c.nginx.servers {
 		if named && !server.serves(host) {
@@ -156,7 +160,7 @@ func (c *Config) Route(key []byte) Route {
 	}
 	switch {
 	case best.use == Cached:
-		return Route{OwnValid: best.validFrom != c.nginx.valid, Valid: best.valid}
+		return Route{Location: best}
 	case rewritten && best.use != OtherCache:
 		return Route{Use: Rewritten}
 	}

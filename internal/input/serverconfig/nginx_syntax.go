@@ -3,6 +3,7 @@ package serverconfig
 import (
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -53,7 +54,30 @@ type nginxParser struct {
 	rest string
 }
 
-const deepestBlock = 100
+const (
+	deepestBlock = 100
+	unended      = `this directive does not end; add a ";"`
+)
+
+var (
+	// followedName matches directives that would be missed if the one before ran on into them.
+	followedName = regexp.MustCompile(`^(?:(?:proxy|fastcgi|uwsgi|scgi)_(?:cache\w*|pass)|location|access_log|log_format|include)$`)
+	singleName   = regexp.MustCompile(`^(?:(?:proxy|fastcgi|uwsgi|scgi)_(?:cache|cache_key|cache_min_uses|pass)|include)$`)
+	statusCode   = regexp.MustCompile(`^(?:\d{3}|any)$`)
+)
+
+// hasItsArguments checks the directives that are read, so that none takes in the next one's text.
+func (d *directive) hasItsArguments() bool {
+	switch {
+	case !followedName.MatchString(d.name()):
+		return true
+	case strings.HasSuffix(d.name(), "_cache_path"):
+		return len(d.words) > 2
+	case strings.HasSuffix(d.name(), "_cache_valid"):
+		return len(d.words) > 1 && !slices.ContainsFunc(d.words[1:len(d.words)-1], func(w word) bool { return !statusCode.MatchString(w.text) })
+	}
+	return len(d.words) == 2 || !singleName.MatchString(d.name())
+}
 
 // block reads directives up to the brace that closes the opener, or without one to the end.
 func (p *nginxParser) block(opener *directive, depth int) (block []*directive, err error) {
@@ -63,7 +87,9 @@ func (p *nginxParser) block(opener *directive, depth int) (block []*directive, e
 		case err != nil:
 			return nil, err
 		case len(d.words) > 0 && (end == 0 || end == '}'):
-			return nil, d.errorf(`this directive does not end; add a ";"`)
+			return nil, d.errorf(unended)
+		case end == ';' && len(d.words) > 0 && !d.hasItsArguments():
+			return nil, d.errorf(`%s does not take these arguments; is a ";" missing?`, d.name())
 		case end == 0 && opener != nil:
 			return nil, opener.errorf(`this block is not closed; add a "}"`)
 		case end == 0, end == '}' && opener != nil:
@@ -76,8 +102,6 @@ func (p *nginxParser) block(opener *directive, depth int) (block []*directive, e
 			err = p.skipLua(d)
 		case end == '{':
 			d.block, err = p.block(d, depth+1)
-		case d.name() == "include" && len(d.words) != 2:
-			err = d.errorf(`include takes one file; is a ";" missing?`)
 		case d.name() == "include":
 			err = p.include(d.place, d.arg(1), func(path, text string) error {
 				more, err := (&nginxParser{includer: p.includer, place: place{path, 1}, rest: text}).block(nil, depth)
@@ -109,9 +133,13 @@ func (p *nginxParser) statement() (d *directive, end byte, err error) {
 			if len(d.words) == 0 {
 				d.place = p.place
 			}
+			line := p.line
 			w, err := p.word()
 			if err != nil {
 				return nil, 0, err
+			}
+			if line > d.line && followedName.MatchString(w.spelled) {
+				return nil, 0, d.errorf(unended)
 			}
 			d.words = append(d.words, w)
 		}

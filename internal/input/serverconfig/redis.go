@@ -21,6 +21,8 @@ var (
 	replySign = regexp.MustCompile(`(?m)^\s*\d+[)#] "|^maxmemory-policy\n[a-z-]+$|^maxmemory\n\d+$`)
 	numbering = regexp.MustCompile(`^\s*\d+[)#] `)
 	redisWord = regexp.MustCompile(`^(?:"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[^\s"']\S*)(?:\s+|$)`)
+	// redisCommand finds a command line, by itself or in a unit file.
+	redisCommand = regexp.MustCompile(`(?m)^(?:ExecStart=|exec |sudo )?(?:\S*/)?(redis|valkey)-server\s`)
 	// valkeySign is a setting that only Valkey has.
 	valkeySign = regexp.MustCompile(`(?m)^[^#\n]*\bextended-redis-compatibility\b|^# Valkey configuration`)
 )
@@ -33,7 +35,25 @@ func (c *Config) readRedis(path, text string) error {
 		return c.readRedisReply(path, text)
 	}
 	in := &includer{config: c, folder: filepath.Dir(path)}
+	if command := redisCommand.FindStringSubmatch(text); command != nil {
+		c.Server.Name = command[1]
+		return c.readRedisCommand(in, path, text)
+	}
 	return in.enter(place{path, 1}, path, func() error { return c.readRedisFile(in, path, text) })
+}
+
+// readRedisCommand reads a command line or a unit file: perhaps a file, and then options that overrule it.
+func (c *Config) readRedisCommand(in *includer, path, text string) error {
+	args, _, err := c.arguments(path, text, c.Server.Name+"-server")
+	for i := 0; i < len(args) && err == nil; i++ {
+		name, isOption := strings.CutPrefix(args[i].text, "--")
+		if i == 0 && !isOption {
+			err = in.include(args[i].place, name, func(path, text string) error { return c.readRedisFile(in, path, text) })
+		} else if isOption && i+1 < len(args) {
+			err = c.setRedis(args[i].place, strings.ToLower(name), args[i+1].text)
+		}
+	}
+	return err
 }
 
 func (c *Config) readRedisFile(in *includer, path, text string) error {

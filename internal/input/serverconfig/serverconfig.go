@@ -72,6 +72,8 @@ type Config struct {
 	nginx *nginxCache // nil unless it was read from a configuration
 	// storage is Varnish's -s up to its size.
 	storage string
+	// overruling holds the parameters that were put over the configured ones.
+	overruling spec.Item
 }
 
 // A Log is an access_log directive.
@@ -94,6 +96,7 @@ func (c *Config) Override(server spec.Item, capacity int64) error {
 	if server.Name != "" && server.Name != c.Server.Name {
 		return fmt.Errorf("--server names %s, but the configuration is of %s; give one of them", server.Name, c.Server.Name)
 	}
+	c.overruling = server
 	for _, arg := range server.Args {
 		c.Cache = c.With(arg.Name, arg.Value)
 	}
@@ -121,7 +124,7 @@ var (
 	nginxSign     = regexp.MustCompile(`(?m)^[^#\n]*\b(?:proxy|fastcgi|uwsgi|scgi)_cache(?:_path)?\s|^\s*(?:http|events|server)\s*\{|^# configuration file .*:$`)
 	varnishSign   = regexp.MustCompile(`(?m)^[^#\n]*(?:\bvarnishd\b|-s\s*["']?(?:\w+=)?(?:malloc|file|default),|-p\s*(?:default_ttl|default_grace|nuke_limit|lru_interval)=)`)
 	redisSign     = regexp.MustCompile(`(?im)^\s*(?:\d+[)#] )?"?(?:maxmemory[\w-]*|appendonly|requirepass|dbfilename|databases|protected-mode|daemonize|port|bind|include)(?:["\s]|$)`)
-	memcachedSign = regexp.MustCompile(`(?m)^\s*(?:STAT )?maxbytes\s|^\s*(?:-[mfnIpdulo]|--memory-limit|CACHESIZE=)|^[^#\n]*\bmemcached\s+-`)
+	memcachedSign = regexp.MustCompile(`(?m)^\s*(?:STAT )?maxbytes\s|^\s*(?:-[mfnIpdulo]|--memory-limit|CACHESIZE=)|^[^#\n]*\bmemcached(?:\s+-|-wrapper\s)`)
 	vclSign       = regexp.MustCompile(`(?m)^\s*vcl\s+4\.\d\s*;`)
 	statement     = regexp.MustCompile(`(?m)^\s*(?:include|user|worker_processes)\s[^#\n]*;`)
 )
@@ -133,9 +136,9 @@ func Parse(path, text, zone string) (*Config, error) {
 	switch {
 	case vclSign.MatchString(text):
 		err = fmt.Errorf("%s is VCL, which does not hold the cache's size; give varnishd's command line or its unit file (systemctl cat varnish)", path)
-	case nginxSign.MatchString(text) || statement.MatchString(text):
+	case nginxSign.MatchString(text) || statement.MatchString(text) && !strings.Contains(text, "maxmemory"):
 		err = c.readNginx(path, text, zone)
-	case redisSign.MatchString(text):
+	case redisSign.MatchString(text) || redisCommand.MatchString(text):
 		err = c.readRedis(path, text)
 	case varnishSign.MatchString(text):
 		err = c.readVarnish(path, text, zone)
