@@ -57,7 +57,7 @@ output of stats settings. Several logs are joined in time order.`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.config, "config", "", "read the settings from the server's configuration `file`")
+	flags.StringVar(&f.config, "config", "", "read the settings from the server's configuration `file`, or - for standard input")
 	flags.StringVar(&f.zone, "zone", "", "the `name` of the cache, if the configuration has several")
 	flags.Var(parsed(&f.server, parseServer, "model", ""), "server", "the server and its settings, as in nginx:inactive=1h, in place of --config or over it; see hitcurve policies")
 	flags.VarP(parsed(&f.size, positive(units.ParseBytes), "size", ""), "size", "s", "the cache's size, in place of the configuration's")
@@ -92,6 +92,8 @@ func (f *adviseFlags) check(cmd *cobra.Command, logs []string) error {
 		return nil
 	case len(logs) == 0:
 		return needs("a log, or --demo", 0)(cmd, logs)
+	case f.config == "-" && slices.Contains(logs, "-"):
+		return errors.New("standard input cannot be both the log and the configuration; put one of them in a file")
 	case f.config != "":
 		return nil
 	case f.server.Name == "":
@@ -109,7 +111,7 @@ func (f *adviseFlags) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
-	config, err := f.readConfig()
+	config, err := f.readConfig(cmd.InOrStdin())
 	if err != nil {
 		return err
 	}
@@ -139,12 +141,12 @@ func (f *adviseFlags) run(cmd *cobra.Command, logs []string) error {
 	return f.present(cmd, a, page)
 }
 
-func (f *adviseFlags) readConfig() (config *serverconfig.Config, err error) {
+func (f *adviseFlags) readConfig(stdin io.Reader) (config *serverconfig.Config, err error) {
 	switch {
 	case f.demo:
 		config, err = serverconfig.Parse("nginx.conf", demo.Config, f.zone)
 	case f.config != "":
-		config, err = serverconfig.Read(f.config, f.zone)
+		config, err = serverconfig.Read(f.config, f.zone, stdin)
 	default:
 		config = serverconfig.Of(f.server, f.size)
 	}

@@ -83,7 +83,7 @@ func (a *Advice) Answer() (answer finding.Answer) {
 	case len(changes) == 0:
 		answer.Add(verdictPlace, nothingToChange{now.HitRate, a.rate("unavoidable_misses", a.Now.Share(a.unavoidable()))})
 	default:
-		answer.Add(verdictPlace, bestChange{changes[0], a.Doubtful()})
+		answer.Add(verdictPlace, bestChange{changes, a.Doubtful()})
 	}
 	answer.Add(finding.Detail, agreement, a.topCause())
 	for _, c := range changes {

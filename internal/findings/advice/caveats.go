@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/hitcurve/hitcurve/internal/findings/finding"
 	"github.com/hitcurve/hitcurve/internal/input/serverconfig"
@@ -42,8 +43,24 @@ func (a *Advice) caveats() (claims []finding.Claim) {
 		add("never-set", "%s are of keys whose value the log never shows, and count as not cacheable. If those were set before it began, the real hit rate is higher: capture for longer.",
 			units.Counted(a.Unset, "read"))
 	}
-	if a.Config.Server.Name == "nginx" && a.Config.Value("valid") == "forever" && a.Check != nil && a.Now.Misses[tuning.NotCacheable] > a.Now.Requests/4 {
-		add("no-validity", "There is no %s, so nginx stores only the answers that come with Cache-Control or Expires. Adding one may make more of them cacheable.", a.Config.SettingName("valid"))
+	if never := a.Now.Misses[tuning.NotCacheable]; never-a.Unset > a.Now.Requests/4 {
+		remedy := "Look for cookies, and for Set-Cookie or Cache-Control: private in the answers."
+		if a.Config.Server.Name == "nginx" && a.Config.Value("valid") == "forever" {
+			remedy += " Without " + a.Config.SettingName("valid") + ", nginx stores only answers with Cache-Control or Expires."
+		}
+		add("never-cached", "%s of requests are never cached, which no replay can mend. %s", a.missShare(a.Now, tuning.NotCacheable), remedy)
+	}
+	if a.refusesWrites() {
+		add("full", "The server is full, and under %s it refuses writes, which clients see as errors. allkeys-lru would evict instead.", a.Config.Value("policy"))
+	}
+	for _, s := range a.Changes {
+		switch larger := a.largerSizes(s); {
+		case len(larger) > 0:
+			add("more-room", "More room gains more: %s.", finding.List(larger, len(larger)))
+		case (s.Param == "valid" || s.Param == "ttl") && s.Misses[tuning.Expired] > s.Requests/10 && !a.reachesEnd(s):
+			add("still-expiring", "With %s %s, %s of requests still find an expired copy. A longer time gains more, if your content may be that old.",
+				a.Config.SettingName(s.Param), s.Cache.Value(s.Param), a.missShare(s, tuning.Expired))
+		}
 	}
 	for _, p := range a.Parameters {
 		if name := strconv.QuoteToGraphic(shortened(p.Name, 40)); p.Pairs < a.Now.Requests/200 {
@@ -69,12 +86,37 @@ func (a *Advice) unjudged() (settings []string) {
 		}
 	}
 	for _, s := range a.Changes {
-		if !slices.Contains([]string{"inactive", "valid", "ttl", "grace"}, s.Param) {
-			continue
-		}
-		if d, err := units.ParseDuration(s.Cache.Value(s.Param)); err == nil && 3*d > a.Span {
+		if a.reachesEnd(s) {
 			settings = append(settings, fmt.Sprintf("%s beyond %s", a.Config.SettingName(s.Param), s.Cache.Value(s.Param)))
 		}
 	}
 	return settings
+}
+
+// reachesEnd reports whether a change is to a time that is much of the log's length.
+func (a *Advice) reachesEnd(s tuning.Score) bool {
+	d, err := units.ParseDuration(s.Cache.Value(s.Param))
+	return tuning.IsTime(s.Param) && err == nil && 3*d > a.Span
+}
+
+// refusesWrites is for a Redis that cannot evict, where a policy that can gains no hits.
+func (a *Advice) refusesWrites() bool {
+	policy := a.Config.Value("policy")
+	return policy != "" && !strings.HasPrefix(policy, "allkeys") && a.Now.Misses[tuning.NotAdmitted] > 0 &&
+		!slices.ContainsFunc(a.Changes, func(s tuning.Score) bool { return s.Param == "policy" })
+}
+
+// largerSizes gives the sizes past a change of size, while each gains another point.
+func (a *Advice) largerSizes(change tuning.Score) (sizes []finding.Phrase) {
+	last := change
+	for _, s := range a.Sizes {
+		if change.Param == serverconfig.Size && s.Cache.Capacity > last.Cache.Capacity && s.HitRate() >= last.HitRate()+0.01 {
+			last, sizes = s, append(sizes, finding.Say("%s gives %s", units.Bytes(s.Cache.Capacity), a.outcome(s).HitRate))
+		}
+	}
+	return sizes
+}
+
+func (a *Advice) missShare(s tuning.Score, cause tuning.Cause) finding.Fact {
+	return relabelled(a.outcome(s).HitRate, "misses_"+causeKey(cause), s.Share(s.Misses[cause]))
 }

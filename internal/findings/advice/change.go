@@ -81,7 +81,9 @@ func (a *Advice) risk(s tuning.Score, params []string) string {
 		from, to := value(today, param), value(s.Cache, param)
 		switch param {
 		case "valid", "ttl":
-			risks = append(risks, fmt.Sprintf("content may be %s old, not %s", to, from))
+			if risks = append(risks, fmt.Sprintf("content may be %s old, not %s", to, from)); a.Check == nil || server == "varnish" {
+				risks = append(risks, "no gain where the origin sets its own TTL")
+			}
 		case "grace":
 			risks = append(risks, fmt.Sprintf("content may be served %s past its TTL, not %s", to, from))
 		case serverconfig.Key:
@@ -168,7 +170,7 @@ func (c Change) Words() finding.Words {
 }
 
 type bestChange struct {
-	Change
+	ranked   []Change
 	doubtful bool
 }
 
@@ -179,13 +181,17 @@ func (b bestChange) Words() finding.Words {
 	if b.doubtful {
 		rate = "the model's hit rate"
 	}
-	before, after := b.Before, b.After
-	if b.saves {
-		return finding.Words{Text: finding.Say("No setting is worth changing for more hits. %s saves room, and keeps %s at %s.", b.action, rate, after.HitRate)}
+	best := b.ranked[0]
+	before, after := best.Before, best.After
+	if best.saves {
+		return finding.Words{Text: finding.Say("Nothing here is worth changing for more hits. %s saves room, and keeps %s at %s.", best.action, rate, after.HitRate)}
 	}
-	text := finding.Say("%s takes %s from %s to %s.", b.action, rate, before.HitRate, after.HitRate)
+	text := finding.Say("%s takes %s from %s to %s.", best.action, rate, before.HitRate, after.HitRate)
 	if after.OriginBytes.Value > 1.02*before.OriginBytes.Value {
 		text.Add(" But the origin sends more: %s, not %s.", after.OriginBytes, before.OriginBytes)
+	}
+	if after.HitRate.Capacity > before.HitRate.Capacity && len(b.ranked) > 1 {
+		text.Add(" At today's size, %s gives %s.", b.ranked[1].Label, b.ranked[1].After.HitRate)
 	}
 	return finding.Words{Text: text}
 }
@@ -227,7 +233,7 @@ func (a *Advice) topCause() finding.Claim {
 		return nil
 	}
 	top := a.Now.TopCause()
-	return topCause{top, a.rate("misses_"+causeKey(top), a.Now.Share(a.Now.Misses[top]))}
+	return topCause{top, a.missShare(a.Now, top)}
 }
 
 func (topCause) Kind() finding.Kind { return "top-cause" }

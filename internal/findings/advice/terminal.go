@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/hitcurve/hitcurve/internal/findings/analysis"
 	"github.com/hitcurve/hitcurve/internal/findings/finding"
@@ -13,51 +14,58 @@ import (
 	"github.com/hitcurve/hitcurve/internal/units"
 )
 
-// screenLines is the height of a screen. The best change's lines are shown even past it.
-const screenLines = 40
+// A screen has this many rows and columns. The best change's lines are shown even past it.
+const screenRows, screenColumns = 40, 100
 
-// WriteText writes the advice for a terminal.
+// rows counts the rows that lines take once the terminal has folded them.
+func rows(lines []string) (count int) {
+	for _, line := range lines {
+		count += max(utf8.RuneCountInString(line)-1, 0)/screenColumns + 1
+	}
+	return count
+}
+
+// WriteText writes the advice for a terminal. What does not fit the screen is left to the page.
 func (a *Advice) WriteText(w io.Writer) error {
 	answer := a.Answer()
 	lines := []string{a.Name + ": " + strings.Join(a.Facts(), ", "), ""}
 	for _, f := range answer.In(finding.Headline, finding.Detail) {
-		if _, inTable := f.Claim.(topCause); !inTable {
+		switch f.Claim.(type) {
+		case agreement: // Whether to trust the rest comes first.
+			lines = slices.Insert(lines, 2, f.Sentence())
+		case topCause: // The table has it.
+		default:
 			lines = append(lines, f.Sentence())
 		}
 	}
 	lines = slices.Concat(lines, []string{""}, a.missTable().Lines(), a.ChangeTable().Lines())
 	var notes []string
+	fits := func(more ...string) bool {
+		const closingRows = 4 // a gap, two lines on what was cut, and the page's path
+		return rows(slices.Concat(lines, notes, more))+closingRows <= screenRows
+	}
+	changes, isCut := a.Offered(), false
+	if len(changes) > 0 {
+		lines, changes = append(lines, changes[0].block()...), changes[1:]
+	}
 	for _, f := range answer.In(finding.Note) {
-		notes = append(notes, "- "+f.Sentence())
+		if note := "- " + f.Sentence(); fits(note) {
+			notes = append(notes, note)
+		} else {
+			isCut = true
+		}
 	}
-	var shown, omitted []string
-	for i, c := range a.Offered() {
-		block := []string{fmt.Sprintf("%d. Risk: %s.", c.Rank, c.Risk)}
-		if c.Rank == 0 {
-			block[0] = fmt.Sprintf("%s. Risk: %s.", c.Title(), c.Risk)
+	for _, c := range changes {
+		if block := c.block(); fits(block...) {
+			lines = append(lines, block...)
+		} else if isCut = true; c.Rank == 0 {
+			lines = append(lines, shortened(c.Title(), screenColumns-2)+".")
 		}
-		for line := range strings.SplitSeq(c.Lines, "\n") {
-			if c.Rank > 0 || !slices.Contains(shown, line) { // The combination shows only what is new.
-				block = append(block, "     "+line)
-			}
-		}
-		if len(block) <= 1+strings.Count(c.Lines, "\n") {
-			block = append(block, "   With the lines above for the other settings.")
-		}
-		const closingLines = 3
-		if i > 0 && len(lines)+len(block)+len(notes)+closingLines > screenLines {
-			omitted = append(omitted, strings.ToLower(strings.TrimSuffix(strings.Fields(c.Title())[0], ".")))
-			continue
-		}
-		if i == 0 {
-			block = append(block, "   "+c.Where)
-		}
-		lines, shown = append(lines, block...), append(shown, strings.Split(c.Lines, "\n")...)
 	}
-	if len(omitted) > 0 {
-		notes = append(notes, "- The lines and risks of "+strings.Replace(listed(omitted), "together:", "the combination", 1)+" are in the report (-o), and in --json.")
+	if isCut {
+		notes = append(notes, "- What does not fit here is in the report (-o), and in --json.")
 	}
-	if len(shown) > 0 && len(notes) > 0 {
+	if lines[len(lines)-1] != "" {
 		lines = append(lines, "")
 	}
 	var text strings.Builder
@@ -66,6 +74,18 @@ func (a *Advice) WriteText(w io.Writer) error {
 	}
 	_, err := io.WriteString(w, strings.TrimRight(text.String(), "\n")+"\n")
 	return err
+}
+
+// block gives a change's lines, with where they go and its risk.
+func (c Change) block() []string {
+	block := []string{fmt.Sprintf("%d. %s", c.Rank, c.Where)}
+	if c.Rank == 0 {
+		block[0] = "Together: " + c.Where
+	}
+	for line := range strings.SplitSeq(c.Lines, "\n") {
+		block = append(block, "     "+line)
+	}
+	return append(block, "   Risk: "+c.Risk+".")
 }
 
 func (a *Advice) missTable() analysis.Table {
@@ -78,7 +98,7 @@ func (a *Advice) missTable() analysis.Table {
 		where := ""
 		if len(a.Prefixes) > 1 {
 			top := slices.MaxFunc(a.Prefixes, func(x, y tuning.Prefix) int { return int(x.Misses[cause] - y.Misses[cause]) })
-			if top.Name != tuning.OtherPrefixes && 2*top.Misses[cause] > misses {
+			if top.Name != tuning.OtherPrefixes && 2*top.Misses[cause] > misses && a.Now.Share(top.Requests) < 0.8 {
 				where = "mostly " + shortened(top.Name, 32)
 			}
 		}

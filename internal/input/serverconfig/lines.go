@@ -37,11 +37,12 @@ func (c *Config) SettingName(param string) string {
 
 // CanDrop reports whether lines can be written that leave query parameters out of the key.
 func (c *Config) CanDrop() bool {
-	if c.Server.Name == "nginx" {
-		key := c.nginxOrDefault().key
-		return key == nil || wholeURL.MatchString(key.arg(1))
-	}
-	return c.Server.Name == "varnish"
+	return c.Server.Name == "varnish" || c.Server.Name == "nginx" && holdsWholeURL(c.nginxOrDefault().key)
+}
+
+// SharesKey reports whether a change to the key reaches a location.
+func (c *Config) SharesKey(l *Location) bool {
+	return l.scope.first(c.nginx.module+"_cache_key").arg(1) == c.nginx.key.arg(1)
 }
 
 // Changed lists the parameters, Size and Key, in which another cache differs.
@@ -120,6 +121,11 @@ func respell(size string, suffixes ...string) string {
 	return spellSize(bytes, suffixes...)
 }
 
+func respellTime(text string) string {
+	d, _ := units.ParseDuration(text) // The model has checked it.
+	return SpellTime(d)
+}
+
 func vclWithout(d Dropped) string {
 	patterns := d.patterns()
 	lines := []string{"sub vcl_recv {"}
@@ -139,11 +145,11 @@ func (n *nginxCache) patch(to Cache, changed []string, objects int64) Patch {
 		lines = append(lines, strings.Join(words, " ")+";")
 		switch {
 		case old != nil:
-			where = append(where, fmt.Sprintf("%s replaces %s:%d", words[0], filepath.Base(old.file), old.line))
+			where = append(where, words[0]+" replaces "+strings.Join(n.placesOf(old), " and "))
 		case strings.HasSuffix(words[0], "_path"):
 			where = append(where, words[0]+" replaces yours, but keep your own folder, levels and zone name")
 		default:
-			where = append(where, fmt.Sprintf("%s goes beside %s_cache", words[0], n.module))
+			where = append(where, strings.TrimSpace(fmt.Sprintf("%s goes beside each %s_cache %s", words[0], n.module, n.zone)))
 		}
 	}
 	if slices.ContainsFunc(changed, func(p string) bool { return p == Size || p == "inactive" || p == "keys-zone" }) {
@@ -157,7 +163,7 @@ func (n *nginxCache) patch(to Cache, changed []string, objects int64) Patch {
 		if n.valid != nil {
 			words = n.valid.spellings()[:len(n.valid.words)-1]
 		}
-		add(n.valid, append(words, to.Value("valid"))...)
+		add(n.valid, append(words, respellTime(to.Value("valid")))...)
 	}
 	if slices.Contains(changed, Key) {
 		key := "$scheme$proxy_host$request_uri"
@@ -180,6 +186,23 @@ func (n *nginxCache) patch(to Cache, changed []string, objects int64) Patch {
 	return Patch{strings.Join(lines, "\n"), strings.Join(where, "; ") + "."}
 }
 
+// placesOf names a directive's line, and those of its copies in the other locations that the model changes too.
+func (n *nginxCache) placesOf(old *directive) []string {
+	copies := []*directive{old}
+	for _, s := range n.users {
+		if d := s.first(old.name()); (old == n.key || old == n.minUses) && d != nil && d.arg(1) == old.arg(1) {
+			copies = append(copies, d)
+		}
+	}
+	var places []string
+	for _, d := range copies {
+		if at := fmt.Sprintf("%s:%d", filepath.Base(d.file), d.line); !slices.Contains(places, at) {
+			places = append(places, at)
+		}
+	}
+	return places
+}
+
 // mapsWithout chains a map for each stretch of parameters, since a map replaces only once.
 func (n *nginxCache) mapsWithout(d Dropped, source string) (lines []string, result string) {
 	for made, number := 0, 1; made < max(d.Runs, 1); number++ {
@@ -197,7 +220,7 @@ func (n *nginxCache) mapsWithout(d Dropped, source string) (lines []string, resu
 }
 
 func (n *nginxCache) pathWords(to Cache, objects int64) []string {
-	const keysInMebibyte = 8000
+	const keysInMebibyte, usualMebibytes = 8000, 10
 	changed := n.written.Changed(to) // The flags may have overruled the file.
 	words := []string{n.module + "_cache_path", "/var/cache/nginx"}
 	if n.path != nil {
@@ -213,7 +236,7 @@ func (n *nginxCache) pathWords(to Cache, objects int64) []string {
 			words = append(words, name+"="+value)
 		}
 	}
-	zoneSize := fmt.Sprint(2*objects/keysInMebibyte+1, "m")
+	zoneSize := fmt.Sprint(max(2*objects/keysInMebibyte+1, usualMebibytes), "m")
 	if given := to.Value("keys-zone"); given != "ample" {
 		zoneSize = respell(given, "k", "m")
 	}
@@ -221,6 +244,6 @@ func (n *nginxCache) pathWords(to Cache, objects int64) []string {
 	if to.Capacity > 0 {
 		set(Size, "max_size", spellSize(to.Capacity, "k", "m", "g"))
 	}
-	set("inactive", "inactive", to.Value("inactive"))
+	set("inactive", "inactive", respellTime(to.Value("inactive")))
 	return words
 }

@@ -21,6 +21,7 @@ type nginxCache struct {
 	// written is the cache as its path gives it.
 	written Cache
 	servers []*Location
+	users   []scope               // of the locations that use the cache
 	maps    map[string]*directive // by the variable that each sets
 }
 
@@ -115,6 +116,7 @@ func (c *Config) readNginx(path, text, zone string) error {
 			}
 		})
 	}
+	n.users = users
 	c.readLogs(users, formats)
 	return c.readLocations(users)
 }
@@ -221,10 +223,15 @@ func (c *Config) readLocations(users []scope) error {
 		c.checkKey()
 	}
 	for _, s := range users {
-		for _, name := range []string{n.module + "_cache_min_uses", n.module + "_cache_key"} {
-			if own, first := s.first(name), users[0].first(name); own.arg(1) != first.arg(1) {
-				c.warn(cmp.Or(own, first).place, "the locations differ in %s, and the model gives one location's to all", name)
-			}
+		name := n.module + "_cache_min_uses"
+		if own, first := s.first(name), users[0].first(name); own.arg(1) != first.arg(1) {
+			c.warn(cmp.Or(own, first).place, "the locations differ in %s, and the model gives one location's to all", name)
+		}
+		if d := s.first(n.module + "_buffering"); d.arg(1) == "off" {
+			c.warn(d.place, "with %s off, nginx stores nothing; turn it on where answers are to be cached", d.name())
+		}
+		if d := s.first("slice"); d != nil && d.arg(1) != "0" {
+			c.warn(d.place, "slice is not modelled; the model stores whole objects")
 		}
 	}
 	return nil

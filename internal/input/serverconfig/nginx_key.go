@@ -134,26 +134,53 @@ func (k *keyMaker) choose(m *mapping, source []byte) template {
 	return m.otherwise
 }
 
-func (n *nginxCache) newKeyMaker() (*keyMaker, template) {
-	k, t := &keyMaker{maps: map[string]*mapping{}, captures: map[string][]byte{}}, parseTemplate(n.key.arg(1))
+func (n *nginxCache) newKeyMaker(key *directive) (*keyMaker, template) {
+	k, t := &keyMaker{maps: map[string]*mapping{}, captures: map[string][]byte{}}, parseTemplate(key.arg(1))
 	k.learn(t, n.maps, nil)
 	return k, t
 }
 
 func (c *Config) checkKey() {
-	if k, _ := c.nginx.newKeyMaker(); len(k.unknown) > 0 {
+	if k, _ := c.nginx.newKeyMaker(c.nginx.key); len(k.unknown) > 0 {
 		c.warn(c.nginx.key.place, "the key depends on %s, which a URL does not show, so the model goes by the URL alone and may hit more than the server",
 			strings.Join(slices.Compact(k.unknown), ", "))
 	}
 }
 
-// KeyMaker returns a function that appends the server's key for a log's key. It is
-// nil if the two tell the same objects apart, or if the server's cannot be worked out.
-func (c *Config) KeyMaker() func(dst, key []byte) []byte {
-	if c.nginx == nil || c.nginx.key == nil || wholeURL.MatchString(c.nginx.key.arg(1)) {
+// A KeyFunc appends the server's key for a log's key.
+type KeyFunc func(dst, key []byte) []byte
+
+// KeyMaker gives each URL the key of its location. It is nil if the log's keys tell
+// the same objects apart, or if the server's cannot be worked out.
+func (c *Config) KeyMaker() KeyFunc {
+	n := c.nginx
+	if n == nil {
 		return nil
 	}
-	k, t := c.nginx.newKeyMaker()
+	makers, isNeeded := map[*directive]KeyFunc{}, false
+	for _, s := range n.users {
+		key := s.first(n.module + "_cache_key")
+		makers[key] = n.keyFunc(key)
+		isNeeded = isNeeded || makers[key] != nil
+	}
+	if len(makers) == 1 || !isNeeded {
+		return makers[n.key]
+	}
+	return func(dst, key []byte) []byte {
+		if l := c.Route(key).Location; l != nil {
+			if own := makers[l.scope.first(n.module+"_cache_key")]; own != nil {
+				return own(dst, key)
+			}
+		}
+		return append(dst, key...)
+	}
+}
+
+func (n *nginxCache) keyFunc(key *directive) KeyFunc {
+	if holdsWholeURL(key) {
+		return nil
+	}
+	k, t := n.newKeyMaker(key)
 	if len(k.unknown) > 0 {
 		return nil
 	}
@@ -167,3 +194,6 @@ func (c *Config) KeyMaker() func(dst, key []byte) []byte {
 		return k.expand(append(dst, origin...), t, 0)
 	}
 }
+
+// holdsWholeURL is also true of the default key.
+func holdsWholeURL(key *directive) bool { return key == nil || wholeURL.MatchString(key.arg(1)) }

@@ -111,9 +111,20 @@ func (c *Config) Override(server spec.Item, capacity int64) error {
 var ErrZone = errors.New("choose one with --zone")
 
 // Read reads a configuration of any of the servers, and tells them apart by content.
-// The zone may be empty if there is only one cache.
-func Read(path, zone string) (*Config, error) {
-	text, err := readText(path)
+// The path may be - for stdin, or itself a command line of varnishd. The zone may be
+// empty if there is only one cache.
+func Read(path, zone string, stdin io.Reader) (*Config, error) {
+	var text string
+	var err error
+	switch {
+	case path == "-":
+		path = "standard input"
+		text, err = readAll(path, stdin)
+	case varnishCommand.MatchString(path):
+		path, text = "the command line", path
+	default:
+		text, err = readText(path)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -168,6 +179,10 @@ func readText(path string) (string, error) {
 		return "", err
 	}
 	defer file.Close()
+	return readAll(path, file)
+}
+
+func readAll(path string, file io.Reader) (string, error) {
 	text, err := io.ReadAll(io.LimitReader(file, largestFile+1))
 	if len(text) > largestFile {
 		return "", fmt.Errorf("%s is over 64 MiB, too long for a configuration; give the log first, and the configuration after --config", path)

@@ -2,6 +2,7 @@ package serverconfig
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 )
 
@@ -9,6 +10,8 @@ import (
 var varnishParams = map[string]string{
 	"ttl": "default_ttl", "grace": "default_grace", "keep": "default_keep", "lru-interval": "lru_interval", "nuke-limit": "nuke_limit",
 }
+
+var varnishCommand = regexp.MustCompile(`^(?:\S*/)?varnishd\s+-`)
 
 func (c *Config) readVarnish(path, text, zone string) error {
 	c.Server.Name, c.Capacity = "varnish", 100*mebibyte
@@ -64,7 +67,7 @@ func (c *Config) readStorage(store argument) (err error) {
 	}
 	c.storage, c.Capacity = strings.Join(parts[:min(sizeAt, len(parts))], ",")+",", 0
 	if len(parts) > sizeAt {
-		c.Capacity, err = parseSize(store.place, "the size of -s", parts[sizeAt])
+		c.Capacity, err = parseSize(store.place, "the limit in -s", parts[sizeAt])
 	}
 	return err
 }

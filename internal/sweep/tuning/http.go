@@ -17,7 +17,7 @@ func (t *traffic) narrow(routes []serverconfig.Route) (err error) {
 	}
 	keys, ids := t.Keys, []uint32(nil)
 	if makeKey != nil {
-		if keys, ids, err = rekey(t.Keys, makeKey); err != nil {
+		if keys, ids, err = rekey(t.Keys, func(dst, key []byte, _ int) []byte { return makeKey(dst, key) }); err != nil {
 			return err
 		}
 	}
@@ -43,6 +43,12 @@ func (t *traffic) narrow(routes []serverconfig.Route) (err error) {
 				t.ttls = make([]int64, keys.Len())
 			}
 			t.ttls[r.id] = cmp.Or(int64(l.Valid), forEver)
+		}
+		if l := route.Location; l != nil && !t.config.SharesKey(l) {
+			if t.ownKey == nil {
+				t.ownKey = make([]bool, keys.Len())
+			}
+			t.ownKey[r.id] = true
 		}
 		if t.marks = append(t.marks, unmarked); !told && route.Use == serverconfig.Proxied || r.Served == packed.ServedBypass {
 			t.marks[len(t.marks)-1] = uncacheable

@@ -24,7 +24,7 @@ func keyingOf(keys packed.Keys) keying {
 }
 
 // rekey makes a new key of each, and returns the distinct ones and each old id's new one.
-func rekey(keys packed.Keys, makeKey func(dst, key []byte) []byte) (packed.Keys, []uint32, error) {
+func rekey(keys packed.Keys, makeKey func(dst, key []byte, id int) []byte) (packed.Keys, []uint32, error) {
 	ids := make([]uint32, keys.Len())
 	var interner packed.Interner
 	var batch packed.TextKeys
@@ -34,7 +34,7 @@ func rekey(keys packed.Keys, makeKey func(dst, key []byte) []byte) (packed.Keys,
 		batch.Clear()
 		for id := from; id < to; id++ {
 			key = keys.Append(key[:0], uint32(id))
-			made = makeKey(made[:0], key)
+			made = makeKey(made[:0], key, id)
 			batch.Add(made)
 		}
 		if err := interner.Text(ids[from:to], &batch); err != nil {
@@ -48,9 +48,9 @@ func rekey(keys packed.Keys, makeKey func(dst, key []byte) []byte) (packed.Keys,
 func (t *traffic) without(d *serverconfig.Dropped) (keying, error) {
 	// Each run costs a few lines, and a URL with more than this is somebody's experiment.
 	const mostRuns = 3
-	keys, ids, err := rekey(t.Keys, func(dst, key []byte) []byte {
+	keys, ids, err := rekey(t.Keys, func(dst, key []byte, id int) []byte {
 		short, runs := d.Apply(dst, key)
-		if runs > mostRuns {
+		if runs > mostRuns || t.ownKey != nil && t.ownKey[id] {
 			return append(dst, key...)
 		}
 		d.Runs = max(d.Runs, runs)

@@ -30,8 +30,8 @@ const (
 	theBest picker = iota
 	// theLeast takes values of rising cost, and finds the first with nearly the gain of the last.
 	theLeast
-	// theFirst takes the first value that gains.
-	theFirst
+	// theHalf is theLeast for what is dear: half of that gain will do, if each step up brings its share.
+	theHalf
 )
 
 const (
@@ -43,6 +43,11 @@ var roundTimes = []time.Duration{
 	2 * time.Second, 5 * time.Second, 10 * time.Second, 15 * time.Second, 20 * time.Second, 30 * time.Second, 40 * time.Second,
 	time.Minute, 2 * time.Minute, 5 * time.Minute, 10 * time.Minute, 15 * time.Minute, 30 * time.Minute,
 	time.Hour, 2 * time.Hour, 4 * time.Hour, 8 * time.Hour, 12 * time.Hour, day, 2 * day, 4 * day, 7 * day, 14 * day, 30 * day,
+}
+
+// IsTime reports whether a parameter says for how long objects are kept.
+func IsTime(param string) bool {
+	return param == "inactive" || param == "valid" || param == "ttl" || param == "grace"
 }
 
 // staler is the longest that content may be kept fresh, given how long it is today.
@@ -104,7 +109,7 @@ func (s *search) knobs() (knobs []knob) {
 	default:
 		knobs = append(knobs, s.redisKnobs()...)
 	}
-	return append(knobs, knob{serverconfig.Size, forRoom, theFirst, func(from cache, _ serverspec.Settings) (caches []cache) {
+	return append(knobs, knob{serverconfig.Size, forRoom, theHalf, func(from cache, _ serverspec.Settings) (caches []cache) {
 		for factor := int64(2); factor <= 16 && from.Capacity > 0 && from.Capacity < noLimit/16; factor *= 2 {
 			caches = append(caches, resized(from, from.Capacity*factor))
 		}
@@ -141,17 +146,29 @@ func (s *search) nginxKnobs() []knob {
 	}
 }
 
-// validAndInactive raises both, for where each alone would be undone by the other.
-func (s *search) validAndInactive() knob {
-	return knob{"valid", forExpiry, theLeast, func(from cache, now serverspec.Settings) (caches []cache) {
-		if now.Nginx.Valid == 0 {
-			return nil
-		}
-		for _, c := range s.longer(from, "valid", max(now.Nginx.Valid, now.Nginx.Inactive), staler(s.settings.Nginx.Valid)) {
-			caches = append(caches, c.With("inactive", c.Value("valid")))
-		}
-		return caches
-	}}
+// lastResorts are tried in turn against expiry, if no time gains by itself: nginx's two
+// together, since each may be undone by the other, and then times that are staler still.
+func (s *search) lastResorts() []knob {
+	validUpTo := func(limit time.Duration, pick picker) knob {
+		return knob{"valid", forExpiry, pick, func(from cache, now serverspec.Settings) []cache {
+			caches := s.longer(from, "valid", now.Nginx.Valid, limit)
+			for i, c := range caches {
+				if valid, _ := units.ParseDuration(c.Value("valid")); valid > now.Nginx.Inactive {
+					caches[i] = c.With("inactive", c.Value("valid"))
+				}
+			}
+			return caches
+		}}
+	}
+	switch {
+	case s.settings.Name == "varnish":
+		return []knob{{"ttl", forExpiry, theHalf, func(from cache, now serverspec.Settings) []cache {
+			return s.longer(from, "ttl", staler(now.Varnish.TTL), day)
+		}}}
+	case s.settings.Nginx.Valid > 0:
+		return []knob{validUpTo(staler(s.settings.Nginx.Valid), theLeast), validUpTo(day, theHalf)}
+	}
+	return nil
 }
 
 func (s *search) varnishKnobs() []knob {

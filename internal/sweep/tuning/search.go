@@ -46,7 +46,11 @@ func (s *search) advance() {
 }
 
 func (s *search) score(c cache, firstOnly bool) Score {
-	replay, _ := s.scores.LoadOrStore(fmt.Sprint(c, c.Capacity, c.Dropped.Names, firstOnly), sync.OnceValue(func() Score {
+	name := fmt.Sprint(c, c.Capacity, c.Dropped.Names)
+	if _, hasWhole := s.scores.Load(name); firstOnly && !hasWhole {
+		name += " in part"
+	}
+	replay, _ := s.scores.LoadOrStore(name, sync.OnceValue(func() Score {
 		s.slots <- struct{}{}
 		defer func() { <-s.slots }()
 		defer s.advance()
@@ -93,8 +97,10 @@ func (s *search) run(r *Result) error {
 	}
 	knobs := s.knobs()
 	changes := each(knobs, func(k knob) *Score { return s.change(k, r.Now) })
-	if s.settings.Name == "nginx" && !slices.ContainsFunc(changes, func(c *Score) bool { return c != nil && (c.Param == "valid" || c.Param == "inactive") }) {
-		changes = append(changes, s.change(s.validAndInactive(), r.Now))
+	for _, k := range s.lastResorts() {
+		if !slices.ContainsFunc(changes, func(c *Score) bool { return c != nil && IsTime(c.Param) }) {
+			changes = append(changes, s.change(k, r.Now))
+		}
 	}
 	for _, c := range changes {
 		if c != nil && confirms(r.Now, *c) {
@@ -105,9 +111,15 @@ func (s *search) run(r *Result) error {
 	}
 	slices.SortStableFunc(r.Changes, func(a, b Score) int { return cmp.Compare(b.Hits, a.Hits) })
 	r.Combined = s.combine(knobs, r.Now, r.Changes)
-	// Room that is idle today is not spare if the best change would use it.
-	if side.Wait(); smaller != nil && (len(r.Changes) == 0 || r.Changes[0].Peak <= smaller.Cache.Capacity) {
-		r.Changes = append(r.Changes, *smaller)
+	if r.Combined != nil {
+		r.Unconfirmed = slices.DeleteFunc(r.Unconfirmed, func(c Score) bool { return slices.Contains(s.config.Changed(r.Combined.Cache), c.Param) })
+	}
+	// Room that is idle today is not spare if a change would use it.
+	if side.Wait(); smaller != nil {
+		outgrows := func(c Score) bool { return c.Peak > smaller.Cache.Capacity }
+		if !slices.ContainsFunc(r.Changes, outgrows) && (r.Combined == nil || !outgrows(*r.Combined)) {
+			r.Changes = append(r.Changes, *smaller)
+		}
 	}
 	r.Unjudged = s.unjudged(r.Now, smaller != nil)
 	return context.Cause(s.ctx)
@@ -166,14 +178,18 @@ func (s *search) choose(k knob, from Score) (chosen Score, found bool) {
 				chosen = c
 			}
 		}
-	case theFirst:
-		for i := 0; i < len(values) && gain(chosen) < notable; i++ {
-			chosen = try(values[i])
+	case theLeast, theHalf:
+		most := gain(try(values[len(values)-1]))
+		if most < notable {
+			break
 		}
-	case theLeast:
-		if most := gain(try(values[len(values)-1])); most >= notable {
-			enough := max(most-most/20, notable)
-			chosen = try(values[sort.Search(len(values)-1, func(i int) bool { return gain(try(values[i])) >= enough })])
+		enough := max(most-most/20, notable)
+		if k.pick == theHalf {
+			enough = max(most/2, notable)
+		}
+		at := sort.Search(len(values)-1, func(i int) bool { return gain(try(values[i])) >= enough })
+		if chosen = try(values[at]); k.pick == theHalf {
+			notable *= int64(at + 1)
 		}
 	}
 	return chosen, gain(chosen) >= notable
@@ -190,7 +206,9 @@ func (s *search) combine(knobs []knob, now Score, changes []Score) *Score {
 		if k.param == start.Param {
 			continue
 		}
-		if chosen, found := s.choose(k, best); found {
+		// What is not worth changing by itself must add more, or the combination gathers risks for crumbs.
+		alone := slices.ContainsFunc(changes, func(c Score) bool { return c.Param == k.param })
+		if chosen, found := s.choose(k, best); found && (alone || chosen.First.Hits-best.First.Hits >= 2*now.First.notable()) {
 			best = chosen
 		}
 	}
