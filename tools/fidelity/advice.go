@@ -26,7 +26,21 @@ import (
 // adviceTolerance is how many points a server may be from what advise predicted.
 const adviceTolerance = 2
 
-// A change is as advise --json gives it.
+// An advice is what advise --json gives.
+type advice struct {
+	Modelled    float64 `json:"modelled_hit_rate"`
+	Changes     []change
+	Combination *change
+}
+
+func advise(ctx context.Context, log, config string) (a advice, _ error) {
+	var answer, complaints bytes.Buffer
+	if cli.Run(ctx, []string{"advise", log, "--config", config, "--json"}, nil, &answer, &complaints) != 0 {
+		return a, errors.New(complaints.String())
+	}
+	return a, json.Unmarshal(answer.Bytes(), &a)
+}
+
 type change struct {
 	Setting, Config string
 	HitRate         float64 `json:"hit_rate"`
@@ -93,16 +107,8 @@ func (m mistake) closeLoop(ctx context.Context, o options) (loop, error) {
 	if err != nil {
 		return l, err
 	}
-	var answer, complaints bytes.Buffer
-	if cli.Run(ctx, []string{"advise", first.stem + ".log", "--config", first.stem + ".conf", "--json"}, nil, &answer, &complaints) != 0 {
-		return l, errors.New(complaints.String())
-	}
-	var advice struct {
-		Modelled    float64 `json:"modelled_hit_rate"`
-		Changes     []change
-		Combination *change
-	}
-	if err := json.Unmarshal(answer.Bytes(), &advice); err != nil {
+	advice, err := advise(ctx, first.stem+".log", first.stem+".conf")
+	if err != nil {
 		return l, err
 	}
 	l.before, l.modelled = first.hitRate, 100*advice.Modelled

@@ -9,6 +9,15 @@ import (
 	"time"
 )
 
+// lacking skips a test for want of a server, except in CI, which must have them all.
+func lacking(t *testing.T, err error) {
+	t.Helper()
+	if os.Getenv("HITCURVE_CI") != "" {
+		t.Fatal(err)
+	}
+	t.Skip(err)
+}
+
 // These cases are sent at full speed, with settings under which the clock has
 // little or no say. In each, lru is far off.
 func TestModelsMatchTheServers(t *testing.T) {
@@ -24,8 +33,8 @@ func TestModelsMatchTheServers(t *testing.T) {
 		t.Run(c.server, func(t *testing.T) {
 			t.Parallel()
 			trial, err := c.trial(t.Context(), c.traffic, options{seed: 1})
-			if err != nil && trial.program == "" && os.Getenv("HITCURVE_CI") == "" {
-				t.Skip(err)
+			if err != nil && trial.program == "" {
+				lacking(t, err)
 			} else if err != nil {
 				t.Fatal(err)
 			}

@@ -80,6 +80,8 @@ func (a *Advice) Answer() (answer finding.Answer) {
 	switch {
 	case a.TooFew:
 		answer.Add(verdictPlace, tooFew{a.Now.Requests})
+	case len(changes) == 0 && a.muchIsNeverCached():
+		answer.Add(verdictPlace, caveat{"nothing-to-change", finding.Say("No setting of the cache gains, while so much is never cached.")})
 	case len(changes) == 0:
 		answer.Add(verdictPlace, nothingToChange{now.HitRate, a.rate("unavoidable_misses", a.Now.Share(a.unavoidable()))})
 	default:

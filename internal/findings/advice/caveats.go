@@ -43,7 +43,7 @@ func (a *Advice) caveats() (claims []finding.Claim) {
 		add("never-set", "%s are of keys whose value the log never shows, and count as not cacheable. If those were set before it began, the real hit rate is higher: capture for longer.",
 			units.Counted(a.Unset, "read"))
 	}
-	if never := a.Now.Misses[tuning.NotCacheable]; never-a.Unset > a.Now.Requests/4 {
+	if a.muchIsNeverCached() {
 		remedy := "Look for cookies, and for Set-Cookie or Cache-Control: private in the answers."
 		if a.Config.Server.Name == "nginx" && a.Config.Value("valid") == "forever" {
 			remedy += " Without " + a.Config.SettingName("valid") + ", nginx stores only answers with Cache-Control or Expires."
@@ -91,6 +91,10 @@ func (a *Advice) unjudged() (settings []string) {
 		}
 	}
 	return settings
+}
+
+func (a *Advice) muchIsNeverCached() bool {
+	return a.Now.Misses[tuning.NotCacheable]-a.Unset > a.Now.Requests/4
 }
 
 // reachesEnd reports whether a change is to a time that is much of the log's length.

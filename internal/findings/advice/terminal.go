@@ -41,7 +41,7 @@ func (a *Advice) WriteText(w io.Writer) error {
 	lines = slices.Concat(lines, []string{""}, a.missTable().Lines(), a.ChangeTable().Lines())
 	var notes []string
 	fits := func(more ...string) bool {
-		const closingRows = 4 // a gap, two lines on what was cut, and the page's path
+		const closingRows = 5 // the combination's title, a gap, a line on what was cut, and the page's path
 		return rows(slices.Concat(lines, notes, more))+closingRows <= screenRows
 	}
 	changes, isCut := a.Offered(), false
@@ -59,7 +59,7 @@ func (a *Advice) WriteText(w io.Writer) error {
 		if block := c.block(); fits(block...) {
 			lines = append(lines, block...)
 		} else if isCut = true; c.Rank == 0 {
-			lines = append(lines, shortened(c.Title(), screenColumns-2)+".")
+			lines = append(lines, shortened(c.Title(), 2*screenColumns-2)+".")
 		}
 	}
 	if isCut {

@@ -91,10 +91,10 @@ func (t *traffic) square(ctx context.Context, r *Result) ([]Cause, error) {
 			return nil, nil
 		}},
 		{WarmStart, false, s.findInherited},
-		{OwnLifetimes, true, s.findLifetimes},
+		{OwnLifetimes, true, s.ofOneMachine(s.findLifetimes)},
 		{NeverCached, true, s.findNeverCached},
 		{Renewals, true, s.findRenewed},
-		{Purges, true, s.findPurges},
+		{Purges, true, s.ofOneMachine(s.findPurges)},
 	}
 	for _, step := range steps {
 		before, marksBefore, ttlsBefore := *s, t.marks, t.ttls
@@ -152,11 +152,19 @@ func (s *squaring) surplus(r *row) bool {
 	return s.outcomes[r.number].isHit() && r.Served != packed.ServedUnknown && !r.Served.IsHit()
 }
 
+// findInherited also notes when those copies expired, since their age is not in the log.
 func (s *squaring) findInherited() ([]mark, error) {
-	seen := make([]bool, s.Keys.Len())
+	seen, holding := make([]bool, s.Keys.Len()), make([]bool, s.Keys.Len())
+	s.inheritedUntil = map[uint32]int64{}
 	return s.mark(func(r *row) mark {
+		if r.Served == packed.ServedBypass {
+			return unmarked
+		}
+		if holding[r.id] && r.Served == packed.ServedExpired {
+			s.inheritedUntil[r.id] = r.Time
+		}
 		first := !seen[r.id]
-		if seen[r.id] = !first || r.Served != packed.ServedBypass; first && r.Served.IsHit() {
+		if seen[r.id], holding[r.id] = true, r.Served.IsHit() && (first || holding[r.id]); first && r.Served.IsHit() {
 			return inherited
 		}
 		return unmarked
@@ -231,7 +239,7 @@ func (s *squaring) tallyRepeats() (t repeatTally, err error) {
 		if s.outcomes[last].isHit() {
 			kind = 1
 		}
-		if t.hits[kind]++; s.surplus(r) {
+		if t.hits[kind]++; s.surplus(r) && r.Served != packed.ServedExpired {
 			t.surplus[kind]++
 		}
 	})
@@ -242,6 +250,16 @@ func (s *squaring) tallyRepeats() (t repeatTally, err error) {
 func (t repeatTally) severalMachines() bool {
 	second, later := t.surplus[0]/max(t.hits[0], 1), t.surplus[1]/max(t.hits[1], 1)
 	return t.surplus[0] >= 5 && second > 0.3 && second > 1.5*later
+}
+
+// ofOneMachine withholds a guess from a log of several machines, which seem to lose and expire objects all the time.
+func (s *squaring) ofOneMachine(find func() ([]mark, error)) func() ([]mark, error) {
+	return func() ([]mark, error) {
+		if repeats, err := s.tallyRepeats(); err != nil || repeats.severalMachines() {
+			return nil, err
+		}
+		return find()
+	}
 }
 
 // findPurges marks the misses that follow a moment at which the server lost objects that it had been

@@ -91,7 +91,7 @@ var (
 	forExpiry = []Cause{Expired}
 )
 
-// knobs lists the server's settings. The size comes last, so that a combination grows only if it still must.
+// knobs lists the server's settings. The size is last. A combination settles them from last to first.
 func (s *search) knobs() (knobs []knob) {
 	if len(s.dropped.Names) > 0 {
 		knobs = append(knobs, knob{serverconfig.Key, []Cause{FirstRequest, Evicted, Idle, Expired, NotAdmitted}, theBest, func(from cache, _ serverspec.Settings) []cache {
@@ -174,11 +174,11 @@ func (s *search) lastResorts() []knob {
 func (s *search) varnishKnobs() []knob {
 	today := s.settings.Varnish
 	return []knob{
-		{"ttl", []Cause{Expired, NotAdmitted}, theLeast, func(from cache, now serverspec.Settings) []cache {
-			return s.longer(from, "ttl", now.Varnish.TTL, staler(today.TTL))
-		}},
 		{"grace", forExpiry, theLeast, func(from cache, now serverspec.Settings) []cache {
 			return s.longer(from, "grace", now.Varnish.Grace, staler(max(today.Grace, today.TTL/2)))
+		}},
+		{"ttl", []Cause{Expired, NotAdmitted}, theLeast, func(from cache, now serverspec.Settings) []cache {
+			return s.longer(from, "ttl", now.Varnish.TTL, staler(today.TTL))
 		}},
 		oneOf("keep", forRoom, "0s"),
 		oneOf("lru-interval", forRoom, "2s", "1s", "0s"),

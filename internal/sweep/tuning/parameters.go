@@ -82,7 +82,7 @@ func (t *traffic) parameters() ([]Parameter, error) {
 				companions = append(companions, other.Name)
 			}
 		}
-		if p.Verdict == Unproven && companions != nil && !judge(i, companions...) {
+		if p.Verdict == Unproven && companions != nil && !judge(i, companions...) && found[i].Verdict == Chooses {
 			found[i] = p // Any of them may be the one that chooses.
 		}
 	}

@@ -3,6 +3,7 @@ package tuning
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/hitcurve/hitcurve/internal/input/serverconfig"
 	"github.com/hitcurve/hitcurve/internal/packed"
@@ -25,6 +26,8 @@ type replayer struct {
 	*traffic
 	model servers.Model
 	uses  int64 // before an object is stored
+	// fresher is how much longer than today's cache this one takes an answer to be fresh.
+	fresher int64
 	// inherits says that what the real cache held when the log began, this one would hold too.
 	inherits bool
 }
@@ -41,7 +44,7 @@ func (t *traffic) replay(ctx context.Context, cache serverconfig.Cache, keys key
 			lengths[id] = uint32(settings.KeyLength)
 		}
 	}
-	r := replayer{traffic: t, model: servers.New(settings), uses: settings.Nginx.MinUses, inherits: true}
+	r := replayer{traffic: t, model: servers.New(settings), uses: settings.Nginx.MinUses, fresher: int64(settings.Nginx.Valid - t.settings.Nginx.Valid), inherits: true}
 	r.model.Reset(servers.Setup{
 		Capacity: cmp.Or(cache.Capacity, noLimit), KeyLengths: lengths, Start: t.Summary.FirstTime, Seed: engine.PolicySeed(t.options.Seed, 0),
 	})
@@ -127,6 +130,12 @@ func (r *replayer) serve(b *packed.Block, i, number int, now int64, id uint32) C
 	case m == inherited && r.inherits:
 		for range r.uses - 1 {
 			r.model.Get(now, id, size, ttl)
+		}
+		if until, expires := r.inheritedUntil[b.IDs[i]]; expires {
+			if ttl == 0 {
+				until += r.fresher
+			}
+			ttl = max(until-now-int64(time.Second), 1)
 		}
 		r.model.Fill(now, id, size, ttl)
 		return hit

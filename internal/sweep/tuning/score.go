@@ -98,7 +98,7 @@ func (c Count) negligible() int64 { return min(c.Requests/1000, (c.Requests-c.Hi
 // A Score is one replay.
 type Score struct {
 	Cache serverconfig.Cache
-	// Param is the setting that was searched: see [serverconfig.Config.SettingName].
+	// Param is the setting that was searched, or empty for several: see [serverconfig.Config.SettingName].
 	Param string
 	// Count is of the whole log, and First of the part that changes are chosen on.
 	Count

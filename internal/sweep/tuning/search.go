@@ -98,8 +98,12 @@ func (s *search) run(r *Result) error {
 	knobs := s.knobs()
 	changes := each(knobs, func(k knob) *Score { return s.change(k, r.Now) })
 	for _, k := range s.lastResorts() {
-		if !slices.ContainsFunc(changes, func(c *Score) bool { return c != nil && IsTime(c.Param) }) {
-			changes = append(changes, s.change(k, r.Now))
+		if slices.ContainsFunc(changes, func(c *Score) bool { return c != nil && IsTime(c.Param) }) {
+			break
+		}
+		if c := s.change(k, r.Now); c != nil {
+			at := slices.IndexFunc(knobs, func(usual knob) bool { return usual.param == k.param })
+			knobs[at], changes[at] = k, c
 		}
 	}
 	for _, c := range changes {
@@ -110,9 +114,13 @@ func (s *search) run(r *Result) error {
 		}
 	}
 	slices.SortStableFunc(r.Changes, func(a, b Score) int { return cmp.Compare(b.Hits, a.Hits) })
-	r.Combined = s.combine(knobs, r.Now, r.Changes)
-	if r.Combined != nil {
-		r.Unconfirmed = slices.DeleteFunc(r.Unconfirmed, func(c Score) bool { return slices.Contains(s.config.Changed(r.Combined.Cache), c.Param) })
+	var combined []string
+	if r.Combined = s.combine(knobs, r.Now, r.Changes); r.Combined != nil {
+		combined = s.config.Changed(r.Combined.Cache)
+		r.Unconfirmed = slices.DeleteFunc(r.Unconfirmed, func(c Score) bool { return slices.Contains(combined, c.Param) })
+		if len(r.Changes) == 0 { // They gain only together, so they are one change.
+			r.Changes, r.Combined = []Score{*r.Combined}, nil
+		}
 	}
 	// Room that is idle today is not spare if a change would use it.
 	if side.Wait(); smaller != nil {
@@ -121,7 +129,7 @@ func (s *search) run(r *Result) error {
 			r.Changes = append(r.Changes, *smaller)
 		}
 	}
-	r.Unjudged = s.unjudged(r.Now, smaller != nil)
+	r.Unjudged = slices.DeleteFunc(s.unjudged(r.Now, smaller != nil), func(param string) bool { return slices.Contains(combined, param) })
 	return context.Cause(s.ctx)
 }
 
@@ -195,36 +203,54 @@ func (s *search) choose(k knob, from Score) (chosen Score, found bool) {
 	return chosen, gain(chosen) >= notable
 }
 
-// combine starts from the best change other than the size, and searches each other setting again on top of it.
+// combine finds the settings that do best together. One that is too low hides what another
+// would gain, so it starts with all of them generous, and takes each back as far as it can.
 func (s *search) combine(knobs []knob, now Score, changes []Score) *Score {
-	if len(changes) == 0 {
+	size, others := knobs[len(knobs)-1], knobs[:len(knobs)-1]
+	alone := func(k knob) int { return slices.IndexFunc(changes, func(c Score) bool { return c.Param == k.param }) }
+	generous, rival := now.Cache, slices.Concat(changes, []Score{now})[0]
+	for _, k := range others {
+		settings, _ := generous.Settings() // It has only values that the knobs give.
+		switch values := k.values(generous, settings); {
+		case len(values) == 0, k.param == "grace": // It would stand in for the TTL, which also spares the origin.
+		case k.pick != theBest || k.param == serverconfig.Key:
+			generous = values[len(values)-1]
+		case alone(k) >= 0:
+			generous = generous.With(k.param, changes[alone(k)].Cache.Value(k.param))
+		}
+	}
+	best := s.score(generous, true)
+	if grown, found := s.choose(size, best); found {
+		best = grown
+	}
+	if best.First.Hits < rival.First.Hits+now.First.notable() {
 		return nil
 	}
-	start := changes[max(slices.IndexFunc(changes, func(c Score) bool { return c.Param != serverconfig.Size }), 0)]
-	best := start
-	for _, k := range knobs {
-		if k.param == start.Param {
-			continue
-		}
+	for _, k := range slices.Backward(others) {
+		without := s.score(takenBack(best.Cache, now.Cache, k.param), true)
+		chosen, found := s.choose(k, without)
 		// What is not worth changing by itself must add more, or the combination gathers risks for crumbs.
-		alone := slices.ContainsFunc(changes, func(c Score) bool { return c.Param == k.param })
-		if chosen, found := s.choose(k, best); found && (alone || chosen.First.Hits-best.First.Hits >= 2*now.First.notable()) {
+		if best = without; found && (alone(k) >= 0 || chosen.First.Hits-without.First.Hits >= 2*now.First.notable()) {
 			best = chosen
 		}
 	}
-	if len(start.Cache.Changed(best.Cache)) == 0 {
+	if len(now.Cache.Changed(best.Cache)) < 2 {
 		return nil
 	}
-	// The other changes may have given the first more to gain.
-	if first := knobs[slices.IndexFunc(knobs, func(k knob) bool { return k.param == start.Param })]; first.pick == theLeast {
-		if chosen, found := s.choose(first, best); found {
-			best = chosen
-		}
-	}
-	if best = s.score(best.Cache, false); best.Hits <= changes[0].Hits || !confirms(changes[0], best) {
+	if best = s.score(best.Cache, false); best.Hits <= rival.Hits || !confirms(rival, best) {
 		return nil
 	}
 	return &best
+}
+
+// takenBack gives one setting of a cache today's value.
+func takenBack(c, today cache, param string) cache {
+	if param == serverconfig.Key {
+		c.Dropped = today.Dropped
+	} else if c.Value(param) != today.Value(param) {
+		c = c.With(param, today.Value(param))
+	}
+	return c
 }
 
 // shrink finds a smaller size that loses nothing, with one step to spare.

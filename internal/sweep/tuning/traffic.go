@@ -22,6 +22,8 @@ type traffic struct {
 	// marks has an element for each row, and ttls one for each id. Either may be nil.
 	marks []mark
 	ttls  []int64
+	// inheritedUntil says when a copy from before the log's start was seen to have expired.
+	inheritedUntil map[uint32]int64
 	// ownKey is true for the ids whose location a change to the key does not reach. It may be nil.
 	ownKey []bool
 }
