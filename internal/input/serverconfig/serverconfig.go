@@ -44,8 +44,8 @@ func (c Cache) Value(param string) string {
 
 // With returns the cache with one parameter changed.
 func (c Cache) With(param, value string) Cache {
-	args := slices.DeleteFunc(slices.Clone(c.Server.Args), func(a spec.Arg) bool { return a.Name == param })
-	c.Server.Args = append(args, spec.Arg{Name: param, Value: value})
+	c.Server.Args = slices.DeleteFunc(slices.Clone(c.Server.Args), func(a spec.Arg) bool { return a.Name == param })
+	c.Server.Args = append(c.Server.Args, spec.Arg{Name: param, Value: value})
 	return c
 }
 
