@@ -19,7 +19,7 @@ func addsKeys(spec policy.Spec) bool {
 	return is && settings.Name != "varnish" && !settings.OwnKeyLength
 }
 
-// sizeRange returns the least capacity above 0 that all the policies take, and
+// sizeRange returns the least capacity above 0 that all the policies can use, and
 // one that has room for every object in each. Only servers make these differ from
 // 1 and the footprint.
 func sizeRange(footprint, objects int64, policies ...policy.Spec) (smallest, roomy int64) {
@@ -27,7 +27,7 @@ func sizeRange(footprint, objects int64, policies ...policy.Spec) (smallest, roo
 	for _, spec := range policies {
 		if settings, is := engine.ServerOf(spec); is {
 			least, _ := settings.Smallest()
-			smallest, roomy = max(smallest, least), max(roomy, least, settings.Roomy(footprint, objects))
+			smallest, roomy = max(smallest, least, settings.Redis.Baseline), max(roomy, least, settings.Roomy(footprint, objects))
 		}
 	}
 	return smallest, roomy

@@ -127,6 +127,7 @@ const (
 	nothingCanHit                   // the bound is 0
 	nothingKept                     // too little was admitted to need an eviction
 	evictedFirst
+	noRoomForKeys // the server takes the whole size for itself
 )
 
 // mostReasons keeps a workload that defeats many policies from filling the page.
@@ -170,10 +171,18 @@ func (w *Workload) whyNoHits(policy string, size int64) missReason {
 		return nothingRecurs
 	case w.mean(HitRate, Bound, size) == 0:
 		return nothingCanHit
+	case isBelowBaseline(policy, size):
+		return noRoomForKeys
 	case w.mean(Evictions, policy, size) == 0:
 		return nothingKept
 	}
 	return evictedFirst
+}
+
+// isBelowBaseline reports whether the policy is a server that passes this size before it holds a key.
+func isBelowBaseline(policy string, size int64) bool {
+	settings, err := serverspec.Parse(policy)
+	return err == nil && size <= settings.Redis.Baseline
 }
 
 func (c noHits) like(other noHits) bool {
@@ -212,6 +221,7 @@ func (c noHits) Words() finding.Words {
 		nothingCanHit: "no object that fits is requested again unchanged",
 		nothingKept:   "nothing that enters the cache is requested again while it is valid",
 		evictedFirst:  "every object that enters the cache is gone before its next request",
+		noRoomForKeys: "the server takes more than that with no keys, and so refuses every write",
 	}[c.Why])
 	return finding.Words{Text: text.Citing(c.Rates...)}
 }

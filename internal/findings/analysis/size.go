@@ -227,7 +227,7 @@ func (w *Workload) overshoot() finding.Claim {
 	for _, policy := range w.Online {
 		worst, most := peak{}, notableOvershoot
 		for _, size := range w.judgedSizes(policy) {
-			if bytes := w.Cell(policy, size).Peak; float64(bytes)/float64(size) > most {
+			if bytes := w.Cell(policy, size).Peak; float64(bytes)/float64(size) > most && !isBelowBaseline(policy, size) {
 				worst, most = peak{w.Fact(w.Judge, policy, size), bytes}, float64(bytes)/float64(size)
 			}
 		}

@@ -149,6 +149,8 @@ func (j *judge) readSigns(fields [][]byte, a *response) {
 	if text := j.field(fields, vocabulary.Cache); len(text) > 0 {
 		status := j.cacheStatus(text)
 		a.cache, a.aborted = status.Result, a.aborted || status.Aborted
+	} else if j.missIfBlank {
+		a.cache = packed.ServedMiss
 	}
 }
 

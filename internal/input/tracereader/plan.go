@@ -46,6 +46,7 @@ type plan struct {
 
 	aborted, subrequest, otherLogger func(value []byte) bool
 	abortedIfBlank, zeroIsNoFetch    bool
+	missIfBlank                      bool
 	// watched lists the fields whose presence in any line is noted.
 	watched []watchedField
 }
@@ -67,7 +68,7 @@ func (s *sink) newPlan(sample *vocabulary.Sample, l vocabulary.Layout, delimiter
 		http: l.IsHTTP(), stored: l.Has(vocabulary.KeySize), wholeSizes: l.HasWholeSizes(), maxAges: l.HasMaxAges(),
 		aborted: vocabulary.SignOf(l.Columns[vocabulary.Aborted]), abortedIfBlank: vocabulary.AbortedIfBlank(l.Columns[vocabulary.Aborted]),
 		subrequest: vocabulary.SignOf(l.Columns[vocabulary.Subrequest]), otherLogger: vocabulary.SignOf(l.Columns[vocabulary.Logger]),
-		zeroIsNoFetch: vocabulary.ZeroIsNoFetch(l.Columns[vocabulary.Fetch]),
+		zeroIsNoFetch: vocabulary.ZeroIsNoFetch(l.Columns[vocabulary.Fetch]), missIfBlank: vocabulary.MissIfBlank(l.Columns[vocabulary.Cache]),
 	}
 	for _, r := range []vocabulary.Role{vocabulary.Namespace, vocabulary.Host, vocabulary.Volume} {
 		if p.Has(r) && (r != vocabulary.Host || p.isDisk()) {

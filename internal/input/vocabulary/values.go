@@ -150,5 +150,8 @@ func SignOf(c Column) func(value []byte) bool {
 // AbortedIfBlank reports whether the field is nginx's $request_completion, which is logged only for a whole response.
 func AbortedIfBlank(c Column) bool { return is(c.Name, "requestcompletion") }
 
+// MissIfBlank reports whether the field is Google's cacheHit, which is left out when it is false.
+func MissIfBlank(c Column) bool { return is(c.Name, "httprequestcachehit") }
+
 // ZeroIsNoFetch reports whether the field is one of Cloudflare's or Traefik's, which are 0 when the origin was not asked.
 func ZeroIsNoFetch(c Column) bool { return strings.HasPrefix(strings.ToLower(c.Name), "origin") }

@@ -55,11 +55,7 @@ func (r *redis) Reset(setup Setup) {
 	}
 	r.drawn, r.pool, r.random = [2]uint32{}, evictionPool{}, random(setup.Seed)
 	r.phase, r.ticks, r.cursor, r.buffer = phase(setup.Start, minute), 0, 0, 0
-	if r.settings.OwnBaseline {
-		r.charge(r.settings.Baseline)
-	} else {
-		r.charge(r.layout.baseline)
-	}
+	r.charge(r.settings.Baseline)
 	for count := range math.MaxUint8 {
 		r.raiseBelow[count] = math.MaxUint64 / uint64(int64(max(count-lfuInitialCount, 0))*r.settings.LFULogFactor+1)
 	}

@@ -8,9 +8,6 @@ import (
 
 // A redisLayout says what keys cost in one release, as used_memory counts them.
 type redisLayout struct {
-	// baseline is the heap of a server without keys, whose one client has used GET
-	// and SET. Each further command that is ever used adds a histogram of 24 KiB.
-	baseline int64
 	// fineClasses says that allocations up to 64 bytes go in steps of 8, as with the
 	// bundled jemalloc. Debian's goes in steps of 16.
 	fineClasses bool
@@ -27,9 +24,9 @@ type redisLayout struct {
 }
 
 var redisLayouts = [...]redisLayout{
-	serverspec.Redis7:  {baseline: 948_000, entry: 32, embedLimit: 64, bucketBytes: 8, bucketKeys: 1, mostLoad: 1.618},
-	serverspec.Redis8:  {baseline: 783_000, fineClasses: true, entry: 5, keyInObject: true, embedLimit: 64, bucketBytes: 8, bucketKeys: 1, mostLoad: 1.618},
-	serverspec.Valkey9: {baseline: 979_000, fineClasses: true, entry: 2, keyInObject: true, embedLimit: 128, embedSaving: 8, bucketBytes: 64, bucketKeys: 7, mostLoad: 5},
+	serverspec.Redis7:  {entry: 32, embedLimit: 64, bucketBytes: 8, bucketKeys: 1, mostLoad: 1.618},
+	serverspec.Redis8:  {fineClasses: true, entry: 5, keyInObject: true, embedLimit: 64, bucketBytes: 8, bucketKeys: 1, mostLoad: 1.618},
+	serverspec.Valkey9: {fineClasses: true, entry: 2, keyInObject: true, embedLimit: 128, embedSaving: 8, bucketBytes: 64, bucketKeys: 7, mostLoad: 5},
 }
 
 // allocation rounds up to one of jemalloc's classes. From 64 on there are four to each doubling.

@@ -175,7 +175,7 @@ func leftOver(model Model) (bytes int64) {
 	case *varnish:
 		return m.used + m.transient
 	case *redis:
-		return m.used - m.buffer - m.layout.baseline - (m.all.buckets+m.volatile.buckets)*m.layout.bucketBytes + int64(m.all.len()+m.volatile.len())
+		return m.used - m.buffer - m.settings.Baseline - (m.all.buckets+m.volatile.buckets)*m.layout.bucketBytes + int64(m.all.len()+m.volatile.len())
 	case *memcached:
 		bytes = m.used - m.sparePages*pageSize
 		for _, c := range m.classes {

@@ -113,8 +113,18 @@ type Redis struct {
 	Samples      int64
 	LFULogFactor int64
 	LFUDecayTime int64 // in minutes
-	Baseline     int64
-	OwnBaseline  bool // Baseline was given, and replaces the release's
+	Baseline     int64 // the heap without keys
+	OwnBaseline  bool  // Baseline was given, and is not the release's
+}
+
+// baselines are of a server whose one client has used GET and SET. Each further
+// command that is ever used adds a histogram of 24 KiB.
+var baselines = [...]int64{Redis7: 948_000, Redis8: 783_000, Valkey9: 979_000}
+
+func (r *Redis) setRelease(release Release) {
+	if r.Release = release; !r.OwnBaseline {
+		r.Baseline = baselines[release]
+	}
 }
 
 // RedisPolicies lists the values of maxmemory-policy.
@@ -152,14 +162,14 @@ const versionSummary = "the major version, which decides what a key costs"
 var redis = Server{
 	Name: "redis", Summary: "string keys, evicted by samples", Size: "maxmemory",
 	Params: redisParams(Param{"version", "7", versionSummary, oneOf([]string{"7", "8"}, func(s *Settings, version string) {
-		s.Redis.Release = map[string]Release{"7": Redis7, "8": Redis8}[version]
+		s.Redis.setRelease(map[string]Release{"7": Redis7, "8": Redis8}[version])
 	})}),
 }
 
 var valkey = Server{
 	Name: "valkey", Summary: "as redis, with smaller keys", Size: "maxmemory",
 	Params: redisParams(Param{"version", "9", versionSummary, oneOf([]string{"9"}, func(s *Settings, _ string) {
-		s.Redis.Release = Valkey9
+		s.Redis.setRelease(Valkey9)
 	})}),
 }
 
