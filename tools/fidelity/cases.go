@@ -2,6 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
@@ -84,10 +87,33 @@ var cases = []testCase{
 	{server: "memcached:factor=2", share: 0.3, traffic: items},
 	{server: "memcached:factor=1.1", share: 0.3, traffic: items},
 	{server: "memcached:factor=2:min-size=6000", share: 0.3, traffic: items},
+	{server: "memcached:factor=2:max-item=512KiB:automove=0", share: 0.5, traffic: items},
 	{server: "memcached:max-item=512KiB", share: 0.3, traffic: large},
 	{server: "memcached:max-item=2MiB", share: 0.3, traffic: large},
 	{server: "memcached", share: 0.5, traffic: shifting, stretch: 2},
 	{server: "memcached:automove=0", share: 0.5, traffic: shifting, stretch: 2},
+}
+
+// parseCase reads a server and its share of the footprint, and gives it the server's usual traffic.
+func parseCase(text string) (testCase, error) {
+	server, share, _ := strings.Cut(text, "@")
+	settings, err := serverspec.Parse(server)
+	if err != nil {
+		return testCase{}, err
+	}
+	c := testCase{server: server, traffic: pages}
+	if c.share, err = strconv.ParseFloat(share, 64); err != nil || !(c.share > 0) {
+		return c, errors.New("end it with the cache's share of the footprint, such as @0.3")
+	}
+	switch {
+	case settings.Redis.Volatile:
+		c.traffic, c.ttls = values, longTTLs
+	case settings.IsRedis():
+		c.traffic = values
+	case settings.Name == "memcached":
+		c.traffic = items
+	}
+	return c, nil
 }
 
 // trial readies the case for one trace.

@@ -49,6 +49,18 @@ func TestModelsMatchTheServers(t *testing.T) {
 	}
 }
 
+func TestACaseOfOnesOwn(t *testing.T) {
+	o, err := parseOptions([]string{"-case", "redis:policy=volatile-ttl@0.25", "-case", "nginx@2"}, io.Discard)
+	if err != nil || len(o.own) != 2 || o.own[0].share != 0.25 || len(o.own[0].ttls) == 0 || o.own[1].traffic != pages {
+		t.Errorf("got %+v, %v", o.own, err)
+	}
+	for _, bad := range []string{"nginx", "nginx@0", "nginx@nan", "squid@0.3"} {
+		if _, err := parseCase(bad); err == nil {
+			t.Errorf("%s was taken", bad)
+		}
+	}
+}
+
 func TestAModelTooFarOffFailsTheRun(t *testing.T) {
 	trials := []trial{{server: "memcached", tolerance: 0.5}, {server: "nginx", tolerance: 1}}
 	var table strings.Builder

@@ -26,6 +26,7 @@ import (
 
 type options struct {
 	only       string
+	own        []testCase // in place of the usual cases
 	realTrace  string
 	length     time.Duration
 	parallel   int
@@ -52,6 +53,11 @@ func parseOptions(args []string, stderr io.Writer) (options, error) {
 	flags := flag.NewFlagSet("fidelity", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	flags.StringVar(&o.only, "only", "", "run only the cases whose server and trace match this `regexp`")
+	flags.Func("case", "run this `server@share` in place of the usual cases, as in nginx:inactive=5s@0.3; may be repeated", func(text string) error {
+		c, err := parseCase(text)
+		o.own = append(o.own, c)
+		return err
+	})
 	flags.StringVar(&o.realTrace, "trace", o.realTrace, "a real trace with sizes, to run the cases on as well")
 	flags.DurationVar(&o.length, "length", 45*time.Second, "the time over which a trace is sent")
 	flags.IntVar(&o.parallel, "parallel", 12, "cases to run at once")
@@ -118,7 +124,11 @@ func (o options) trials(ctx context.Context, stderr io.Writer) ([]trial, error) 
 		fmt.Fprintln(stderr, "Only generated traces are sent; -trace adds a real one.")
 	}
 	var trials []trial
-	for _, c := range cases {
+	chosen := cases
+	if len(o.own) > 0 {
+		chosen = o.own
+	}
+	for _, c := range chosen {
 		sources := []source{c.traffic}
 		if o.realTrace != "" && !c.traffic.special {
 			sources = append(sources, source{name: "real", path: o.realTrace})
