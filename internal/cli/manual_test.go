@@ -18,7 +18,7 @@ import (
 // walkthroughs are the pages whose commands are run, in order, in a folder that
 // holds what readerFiles makes. Other pages' commands take minutes or need other
 // machines, so only their flags and values are checked.
-var walkthroughs = []string{"README.md", "convert.md", "fetch.md", "findings.md", "policies.md", "report.md", "servers.md", "studies.md"}
+var walkthroughs = []string{"README.md", "convert.md", "fetch.md", "findings.md", "policies.md", "report.md", "servers.md", "start.md", "studies.md"}
 
 var (
 	shellBlock   = regexp.MustCompile("(?s)```sh\n(.*?)```")
