@@ -9,7 +9,7 @@ import (
 )
 
 // lineFields are the names under which Docker, log shippers and log stores keep a line, the likeliest first.
-var lineFields = []string{"log", "message", "@message", "_raw", "raw", "textpayload", "event.original", "msg", "line", "body", "content", "logmessage", "logentry", "syslogmessage", "rawdata", "properties"}
+var lineFields = []string{"log", "message", "@message", "_raw", "raw", "textpayload", "event.original", "msg", "line", "body", "content", "logmessage", "logentry", "syslogmessage", "rawdata", "short_message", "properties"}
 
 // timeFields are those of the time at which the line was collected.
 var timeFields = []string{"time", "@timestamp", "timestamp", "_time", "date", "timegenerated"}

@@ -177,7 +177,7 @@ func (m *matcher) take(s *slot, value []byte) bool {
 func (s *slot) accepts(value []byte) bool {
 	switch s.kind {
 	case word:
-		return bytes.IndexByte(value, ' ') < 0 && bytes.IndexByte(value, '\t') < 0
+		return bytes.IndexByte(value, ' ') < 0 && bytes.IndexByte(value, '\t') < 0 && bytes.IndexByte(value, '|') < 0
 	case wordList:
 		return listEnd(value, 0) == len(value) && !bytes.HasSuffix(value, []byte(","))
 	case status:

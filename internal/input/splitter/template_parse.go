@@ -206,7 +206,7 @@ func (b *patternBuilder) addNginx(format string, usual kind) {
 
 // kinds lists the variables whose values are known, under nginx's names.
 var kinds = map[kind]string{
-	word: `remote_addr host http_host server_name scheme request_method server_protocol upstream_cache_status is_args`,
+	word: `remote_addr host http_host server_name scheme request_method server_protocol upstream_cache_status cache_status is_args`,
 	wordList: `upstream_addr upstream_status upstream_response_time upstream_connect_time upstream_header_time upstream_response_length
 		upstream_bytes_received upstream_bytes_sent`,
 	status:  `status status_code`,

@@ -97,6 +97,14 @@ var jsonlCases = []logCase{
 	},
 	{name: "one bad row of a table", text: strings.Repeat(`{"key":"a","size":1}`+"\n", 500) + `{"key":"a","size":"1x"}`, err: `line 501: size "1x"`},
 	{name: "a negative size", text: `{"key":"a","size":-5}`, err: "negative"},
+	{
+		name: "a request in an object with a host of its own", rows: []string{"a.example/a 5"},
+		text: `{"host":"deployment.example","proxy":{"method":"GET","host":"a.example","path":"/a","statusCode":200,"responseByteSize":5}}`,
+	},
+	{
+		name: "a machine's name beside whole URLs", rows: []string{"https://a.example/a 5"},
+		text: `{"host":"web1","method":"GET","url":"https://a.example/a","status":200,"size":5}`,
+	},
 	{name: "a cut line", text: `{"key":"a"}` + "\n" + `{"key":"b`, err: "stops inside its JSON object"},
 	{name: "two objects in a line", text: `{"key":"a"}{"key":"b"}`, err: "more follows the object"},
 	{name: "nginx without escape=json", text: `{"uri":"/\x22"}`, rows: []string{`/\x22 1`}},

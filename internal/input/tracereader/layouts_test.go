@@ -104,6 +104,14 @@ func layoutRow(t *testing.T, l layout) string {
 	return strings.ReplaceAll(fmt.Sprintf("| `%s` | %s | %s | %s | %s |\n", l.name, l.writer, strings.Join(key, ", "), roles["size"], roles["fetch"]), "|  |", "| |")
 }
 
+func TestALayoutDoesNotMatchAtALaterField(t *testing.T) {
+	const line = "1740823200.000|fra|192.0.2.1|200|658115|1|2|zone|HIT|GET /a HTTP/1.1|a.example|-|curl|https|DE\n"
+	loaded, err := Load(t.Context(), Options{Stdin: strings.NewReader(line + line)}, "-")
+	if err == nil {
+		t.Errorf("read as %s: %s", loaded.Info.Format, listed(t, loaded))
+	}
+}
+
 func TestTheManualListsTheLayouts(t *testing.T) {
 	const head = "| `--format` | Written by | Key | Size | Fetch time |\n|---|---|---|---|---|\n"
 	for page, layouts := range map[string][]layout{"logs.md": logLayouts, "traces.md": traceLayouts} {

@@ -66,6 +66,7 @@ var wrappedCases = []logCase{
 		name: "a controller's messages", rows: wholeAndAgain, skipped: "3 not an access record", warning: "3 of 5 lines lack",
 		text: each("%s", nil, "NGINX Ingress controller", "  Release: v1", `I0301 10:00:00.000000       7 main.go:1] "Starting"`, whole, revalidated),
 	},
+	{name: "GELF", text: each(`{"version":"1.1","host":"web1","short_message":%s}`, asJSON, whole, revalidated), rows: wholeAndAgain},
 	{name: "a table with any header", text: "when;what\n" + each("1;%s", asCSV, whole, revalidated), rows: wholeAndAgain},
 	{
 		name: "the error log among the requests", rows: wholeAndAgain, skipped: "1 not an access record",

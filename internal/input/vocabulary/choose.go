@@ -52,17 +52,26 @@ func (s *Sample) nameWords() [][]string {
 			continue
 		}
 		tried[outer] = true
-		inside := slices.Clone(parts)
-		for at, name := range s.Names {
-			if inner, found := strings.CutPrefix(name, outer); found {
-				inside[at] = nameWords(inner)
-			}
-		}
-		if namesLog(inside) {
+		if inside := s.wordsInside(outer, parts); namesLog(inside) {
 			return inside
 		}
 	}
 	return parts
+}
+
+// wordsInside takes an object's name off its fields. They then hide the record's own
+// fields of the same names, so that proxy.host and not host goes with proxy.path.
+func (s *Sample) wordsInside(outer string, parts [][]string) [][]string {
+	inside := slices.Clone(parts)
+	for at, name := range s.Names {
+		if inner, found := strings.CutPrefix(name, outer); found {
+			inside[at] = nameWords(inner)
+			if hidden := slices.Index(s.Names, inner); hidden >= 0 && !strings.HasPrefix(inner, outer) {
+				inside[hidden] = nil
+			}
+		}
+	}
+	return inside
 }
 
 // namesLog reports whether there are usual names for a key and for a status or a method.

@@ -181,6 +181,7 @@ func (r *review) checkHost() {
 	}
 	switch {
 	case r.Kind == Declared || !r.Has(Key):
+	case !slices.ContainsFunc(r.Values(r.At(Key)), func(key string) bool { return !isAbsoluteURL(key) }): // These have their hosts.
 	case isVague(host.Name) && r.Kind == Table:
 		r.warn("the key starts with the %s; if that is the client and not the site, leave it out with --columns", r.name(host.At))
 	case isVague(host.Name) && (table.Most(r.Values(host.At), isMachineName) || r.isShipped() && len(distinct(r.Values(host.At))) > 1):

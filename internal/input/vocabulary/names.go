@@ -62,7 +62,7 @@ var roles = [Ignored]struct {
 		~endpoint ~item_id ~item ~content_id ~resource ~filename ~file ~page ~page_id ~block ~block_id ~hash ~id ~name`},
 	Size: {"size", SizeUnit, `size ~obj_size ~object_size ~value_size ~value_bytes ~value_length ~value_len ~val_size ~val_len ~val_bytes ~vsize ~vlen ~vsz ~val_sz ~value_sz
 		body_bytes_sent EdgeResponseBodyBytes EdgeResponseBytes DownstreamContentSize httpRequest.responseSize http.response.body.bytes
-		http.response.body.size response_body_size response_size response_bytes resp_body_size resp_bytes ~body_size ~content_length ~file_size ~page_size
+		http.response.body.size response_body_size responseByteSize response_size response_bytes resp_body_size resp_bytes ~body_size ~content_length ~file_size ~page_size
 		bytes_sent sc-bytes bytes sent_bytes bytes_out ~body_bytes ~response_length res.contentLength network.bytes_written http.response.bytes
 		sc-content-len rspContentLen sent_http_content_length res.headers.content-length
 		http.response_content_length response_body_len ~bytes_read ~data_size ~nbytes
