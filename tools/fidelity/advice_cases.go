@@ -22,7 +22,8 @@ type mistake struct {
 var (
 	fewPages = source{name: "few-pages", workload: "zipf:alpha=0.8:objects=300:size-mean=12KiB", requests: 12_000}
 	// moving forgets its first objects, for others of the same sizes.
-	moving = source{name: "moving", workload: values.workload, then: values.workload, requests: 45_000}
+	moving      = source{name: "moving", workload: values.workload, then: values.workload, requests: 45_000}
+	movingPages = source{name: "moving-pages", workload: pages.workload, then: pages.workload, requests: 12_000}
 )
 
 var mistakes = []mistake{
@@ -40,6 +41,8 @@ var mistakes = []mistake{
 	{installation: varnishWith("-s malloc,4m"), setting: "-s malloc", traffic: pages},
 	{installation: varnishWith("-s malloc,1g"), setting: "-s malloc", traffic: fewPages},
 	{installation: varnishWith("-s malloc,8m -p lru_interval=600"), setting: "lru_interval", traffic: pages},
+	{installation: varnishWith("-s malloc,6m -p nuke_limit=0"), setting: "nuke_limit", traffic: movingPages},
+	{installation: varnishWith("-s malloc,8m -p nuke_limit=1"), setting: "nuke_limit", traffic: movingPages},
 	{installation: varnishWith("-s malloc,100m"), setting: "vcl_recv", traffic: pages, tracked: true},
 
 	{installation: redisWith("maxmemory 4mb"), setting: "maxmemory-policy", traffic: moving},

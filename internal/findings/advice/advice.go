@@ -80,6 +80,8 @@ func (a *Advice) Answer() (answer finding.Answer) {
 	switch {
 	case a.TooFew:
 		answer.Add(verdictPlace, tooFew{a.Now.Requests})
+	case len(changes) == 0 && a.Unset > a.Now.Requests/4:
+		answer.Add(verdictPlace, caveat{"too-few-values", finding.Say("No setting gains, but the capture lacks too many of the values to be sure.")})
 	case len(changes) == 0 && a.muchIsNeverCached():
 		answer.Add(verdictPlace, caveat{"nothing-to-change", finding.Say("No setting of the cache gains, while so much is never cached.")})
 	case len(changes) == 0:

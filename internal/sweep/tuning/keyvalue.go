@@ -136,13 +136,7 @@ func (t *traffic) guessRefused(ctx context.Context) (reads int64, _ error) {
 	if err != nil {
 		return 0, err
 	}
-	const mostSamples = 4096
-	samples := make([][]packed.Request, len(t.groups.names))
-	err = eachRow(t.Trace, func(r *row) {
-		if group := &samples[t.groups.of[r.id]]; r.Op == packed.Set && len(*group) < mostSamples {
-			*group = append(*group, r.Request)
-		}
-	})
+	samples, err := t.sampleWrites()
 	if err != nil {
 		return 0, err
 	}
@@ -155,4 +149,34 @@ func (t *traffic) guessRefused(ctx context.Context) (reads int64, _ error) {
 		return true
 	})
 	return reads, err
+}
+
+// sampleWrites returns some writes for each prefix. One without any gets those of the others, if it is first read when most
+// writes are over. If it was read before, there was room for it, and its keys do not exist.
+func (t *traffic) sampleWrites() ([][]packed.Request, error) {
+	const mostSamples = 4096
+	samples, writesBefore := make([][]packed.Request, len(t.groups.names)), slices.Repeat([]int{-1}, len(t.groups.names))
+	var ofAll []packed.Request
+	writes := 0
+	err := eachRow(t.Trace, func(r *row) {
+		group := t.groups.of[r.id]
+		if writesBefore[group] < 0 {
+			writesBefore[group] = writes
+		}
+		if r.Op != packed.Set {
+			return
+		}
+		writes++
+		for _, list := range [...]*[]packed.Request{&samples[group], &ofAll} {
+			if len(*list) < mostSamples {
+				*list = append(*list, r.Request)
+			}
+		}
+	})
+	for group := range samples {
+		if samples[group] == nil && 2*writesBefore[group] > writes {
+			samples[group] = ofAll
+		}
+	}
+	return samples, err
 }

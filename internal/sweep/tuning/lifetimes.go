@@ -2,6 +2,7 @@ package tuning
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -15,13 +16,28 @@ type lifetime struct {
 	fetched      int64 // or -1
 }
 
-// slack allows for times in whole seconds, and for the time that a fetch takes.
-const slack = int64(2 * time.Second)
+const (
+	second = int64(time.Second)
+	// slack allows for times in whole seconds, and for the time that a fetch takes.
+	slack = 2 * second
+)
 
 func (l lifetime) allows(ttl int64) bool { return l.fresh-slack <= ttl && ttl-slack <= l.stale }
 
-// findLifetimes gives their own TTLs to the objects that did not keep the configured one, since
-// their origin or the VCL set another. The objects of a prefix are taken to share one where they can.
+// ttls gives the whole seconds that the TTL may have been. They take in the configured one if that is near.
+func (l lifetime) ttls(configured int64) ttlRange {
+	r := ttlRange{l.fresh / second * second, forEver}
+	if l.stale != forEver {
+		r.most = max(l.stale-1, second) / second * second
+	}
+	if l.allows(configured) {
+		return ttlRange{min(r.least, configured), max(r.most, configured)}
+	}
+	return ttlRange{min(r.least, r.most), r.most}
+}
+
+// findLifetimes gives their own TTLs to objects, since the origin or the VCL set others than the configured one.
+// Few objects are requested often enough to show theirs, so each draws one from the mixture that its prefix shows.
 // It returns the marks as they are, or nil if it changed nothing.
 func (s *squaring) findLifetimes() ([]mark, error) {
 	if !s.isHTTP() || s.Columns.Has(packed.TTLs) {
@@ -33,31 +49,39 @@ func (s *squaring) findLifetimes() ([]mark, error) {
 	}
 	ttls := make([]int64, len(lifetimes))
 	copy(ttls, s.ttls)
-	configured := cmp.Or(int64(s.settings.Nginx.Valid+s.settings.Varnish.TTL), forEver)
-	departs := func(id int) bool {
-		l := lifetimes[id]
-		return !l.allows(cmp.Or(ttls[id], configured)) && l.fresh-slack <= l.stale
+	type kin struct {
+		prefix     uint16
+		configured int64
 	}
-	departures := make([][]lifetime, len(s.groups.names))
+	kinOf := func(id int) kin {
+		return kin{s.groups.of[id], cmp.Or(ttls[id], int64(s.settings.Nginx.Valid+s.settings.Varnish.TTL), forEver)}
+	}
+	seen, departs := map[kin]map[ttlRange]float64{}, map[kin]bool{}
 	for id, l := range lifetimes {
-		if departs(id) {
-			departures[s.groups.of[id]] = append(departures[s.groups.of[id]], l)
+		if l.fresh == 0 && l.stale == forEver {
+			continue
+		}
+		k := kinOf(id)
+		if seen[k] == nil {
+			seen[k] = map[ttlRange]float64{}
+		}
+		if seen[k][l.ttls(k.configured)]++; !l.allows(k.configured) {
+			departs[k] = true
 		}
 	}
-	shared := make([]int64, len(departures))
-	for group, each := range departures {
-		shared[group] = commonTTL(each)
-	}
-	if slices.Max(shared) == 0 {
+	if len(departs) == 0 {
 		return nil, nil
 	}
+	mixtures := map[kin]mixture{}
+	for k := range departs {
+		mixtures[k] = fitMixture(seen[k], k.configured)
+	}
 	for id, l := range lifetimes {
-		const enoughForPrefix = 3
-		switch group := s.groups.of[id]; {
-		case shared[group] > 0 && l.allows(shared[group]) && (departs(id) || len(departures[group]) >= enoughForPrefix):
-			ttls[id] = shared[group]
-		case departs(id):
-			ttls[id] = commonTTL([]lifetime{l})
+		k := kinOf(id)
+		if m, differs := mixtures[k]; differs {
+			if ttl := m.draw(l.ttls(k.configured), evenly(id)); ttl != k.configured {
+				ttls[id] = ttl
+			}
 		}
 	}
 	s.ttls = ttls
@@ -67,19 +91,10 @@ func (s *squaring) findLifetimes() ([]mark, error) {
 	return s.marks, nil
 }
 
-// commonTTL takes nearly the earliest expiry, since most are seen late, or without any the latest hit.
-func commonTTL(lifetimes []lifetime) (ttl int64) {
-	const second = int64(time.Second)
-	var expiries []int64
-	for _, l := range lifetimes {
-		if ttl = max(ttl, l.fresh+second); l.stale != forEver {
-			expiries = append(expiries, l.stale)
-		}
-	}
-	if slices.Sort(expiries); len(expiries) > 0 {
-		return max(expiries[len(expiries)/20]-second, second)
-	}
-	return ttl
+// evenly spreads ids from 0 to below 1, without chance.
+func evenly(id int) float64 {
+	_, fraction := math.Modf(float64(id+1) * math.Phi)
+	return fraction
 }
 
 func (s *squaring) boundLifetimes() ([]lifetime, error) {

@@ -186,6 +186,47 @@ func TestAWarmCachesCopiesExpireWhenTheLogSays(t *testing.T) {
 	}
 }
 
+// A short inactive hides most expiries, but they decide what a longer one gains.
+func TestOriginsTTLsAreLearnedFromTheLog(t *testing.T) {
+	served := func(inactive string) (log made.Log) {
+		for kind, valid := range []string{"1m", "5m", "20m", "1d"} {
+			own := slices.DeleteFunc(slices.Clone(pages), func(r made.Request) bool { return int(r.Size%4) != kind })
+			log = append(log, own.Served("nginx:inactive="+inactive+":valid="+valid, 1<<30, 1)...)
+		}
+		slices.SortFunc(log, func(a, b made.Request) int { return int(a.Time - b.Time) })
+		return log
+	}
+	config := made.Nginx("keys_zone=site:10m inactive=4m", "proxy_cache_valid 1d;")
+	best := made.Study(t, served("4m").String(), config).Changes[0]
+	if then := made.Study(t, served(best.Cache.Value("inactive")).String(), config).Check.Observed; math.Abs(best.HitRate()-then.HitRate()) > 0.02 {
+		t.Errorf("%v was to hit %.3f, and hits %.3f", best.Cache, best.HitRate(), then.HitRate())
+	}
+}
+
+// MONITOR leaves out the writes that a full server refuses.
+func TestRefusedWritesAreGuessed(t *testing.T) {
+	var capture strings.Builder
+	stored := map[string]bool{}
+	for i, r := range moving {
+		stamp := fmt.Sprint(1_700_000_000+i, ".0 [0 unix:s] ")
+		if r.Key = strings.Replace(r.Key, "/", "old:", 1); strings.HasSuffix(r.Key, "b") {
+			r.Key = "new:" + r.Key
+		}
+		fmt.Fprintf(&capture, "%s\"GET\" %q\n", stamp, r.Key)
+		if i%10 == 0 {
+			fmt.Fprintf(&capture, "%s\"GET\" \"absent:1\"\n", stamp)
+		}
+		if !stored[r.Key] && len(stored) < 900 {
+			stored[r.Key] = true
+			fmt.Fprintf(&capture, "%s\"SET\" %q %q\n", stamp, r.Key, strings.Repeat("x", int(r.Size)))
+		}
+	}
+	r := made.Study(t, capture.String(), "maxmemory 1500kb")
+	if r.Unset != 2000 || r.Guessed < 15_000 || len(r.Changes) == 0 || r.Changes[0].Param != "policy" {
+		t.Errorf("got %d reads of absent keys, %d guessed, and %+v", r.Unset, r.Guessed, r.Changes)
+	}
+}
+
 func TestAGainMustLast(t *testing.T) {
 	config := made.Nginx("keys_zone=site:10m inactive=1m", "proxy_cache_valid 1d;")
 	steady := func(from, to int) made.Log {
