@@ -151,22 +151,22 @@ func (t *traffic) guessRefused(ctx context.Context) (reads int64, _ error) {
 	return reads, err
 }
 
-// sampleWrites returns some writes for each prefix. One without any gets those of the others, if it is first read when most
-// writes are over. If it was read before, there was room for it, and its keys do not exist.
+// sampleWrites returns some keys' first writes for each prefix. One without any gets those of the others, if it is
+// first read when most of those are over. If it was read before, there was room for it, and its keys do not exist.
 func (t *traffic) sampleWrites() ([][]packed.Request, error) {
 	const mostSamples = 4096
 	samples, writesBefore := make([][]packed.Request, len(t.groups.names)), slices.Repeat([]int{-1}, len(t.groups.names))
 	var ofAll []packed.Request
-	writes := 0
+	sampled, writes := make([]bool, t.Keys.Len()), 0
 	err := eachRow(t.Trace, func(r *row) {
 		group := t.groups.of[r.id]
 		if writesBefore[group] < 0 {
 			writesBefore[group] = writes
 		}
-		if r.Op != packed.Set {
+		if sampled[r.id] || r.Op != packed.Set && r.Op != packed.Get { // A refill has become a get.
 			return
 		}
-		writes++
+		sampled[r.id], writes = true, writes+1
 		for _, list := range [...]*[]packed.Request{&samples[group], &ofAll} {
 			if len(*list) < mostSamples {
 				*list = append(*list, r.Request)

@@ -62,7 +62,7 @@ func (l Log) Tagged(name string) Log {
 // Served gives each request the status that a model does, on one of some machines that take turns.
 func (l Log) Served(server string, capacity int64, machines int) Log {
 	settings, _ := serverspec.Parse(server) // The tests' own are well formed.
-	models, ids := make([]servers.Model, machines), map[string]uint32{}
+	models, ids, latest := make([]servers.Model, machines), map[string]uint32{}, map[string]time.Duration{}
 	for i := range models {
 		models[i] = servers.New(settings)
 		models[i].Reset(servers.Setup{Capacity: capacity, KeyLengths: slices.Repeat([]uint32{10}, len(l))})
@@ -74,11 +74,12 @@ func (l Log) Served(server string, capacity int64, machines int) Log {
 		model, id := models[i%machines], ids[r.Key]
 		outcome := model.Get(int64(r.Time), id, r.Size, 0)
 		if r.Status = "HIT"; !outcome.IsHit() {
-			if r.Status = "MISS"; outcome == servers.Expired && settings.Name == "nginx" {
+			if r.Status = "MISS"; outcome == servers.Expired && r.Time-latest[r.Key] < settings.Nginx.Inactive { // Else the file is gone.
 				r.Status = "EXPIRED"
 			}
 			model.Fill(int64(r.Time), id, r.Size, 0)
 		}
+		latest[r.Key] = r.Time
 	})
 }
 
