@@ -131,6 +131,9 @@ func (f *adviseFlags) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
+	for i, warning := range log.Info.Warnings { // advise has no such flag.
+		log.Info.Warnings[i] = strings.TrimSuffix(warning, " and give --warmup")
+	}
 	a.Warnings = slices.Concat(config.Warnings, log.Info.Warnings)
 	printWarnings(cmd, log.Info.Warnings, false)
 	bar := newProgress(cmd, "replaying")

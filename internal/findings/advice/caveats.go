@@ -32,6 +32,9 @@ func (a *Advice) caveats() (claims []finding.Claim) {
 		c := a.change(s)
 		add("unconfirmed", "%s gains on the first two thirds of the log, but not on the rest (%s, against %s), so it is left out.", c.action, c.restAfter, c.restBefore)
 	}
+	if a.Check != nil && len(a.Changes) > 0 && slices.ContainsFunc(a.Check.Allowances, func(each tuning.Allowance) bool { return each.Reason == tuning.OwnLifetimes }) {
+		add("estimated-ttls", "Some objects have TTLs of their own, which the cache's settings do not change. Those are estimated from the log, so gains are less certain.")
+	}
 	if a.Elsewhere > 0 {
 		add("elsewhere", "Left out, as they did not go through this cache: %s.", units.Counted(a.Elsewhere, "request"))
 	}

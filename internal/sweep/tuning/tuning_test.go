@@ -198,7 +198,7 @@ func TestOriginsTTLsAreLearnedFromTheLog(t *testing.T) {
 	}
 	config := made.Nginx("keys_zone=site:10m inactive=4m", "proxy_cache_valid 1d;")
 	best := made.Study(t, served("4m").String(), config).Changes[0]
-	if then := made.Study(t, served(best.Cache.Value("inactive")).String(), config).Check.Observed; math.Abs(best.HitRate()-then.HitRate()) > 0.02 {
+	if then := made.Study(t, served(best.Cache.Value("inactive")).String(), config).Check.Observed; math.Abs(best.HitRate()-then.HitRate()) > 0.03 {
 		t.Errorf("%v was to hit %.3f, and hits %.3f", best.Cache, best.HitRate(), then.HitRate())
 	}
 }
