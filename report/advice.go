@@ -59,7 +59,7 @@ var (
 
 func rateBar(label string, style chart.Style, rate float64, detail string) chart.Row {
 	row := chart.Bar(label, style, 0, rate, 0)
-	row.Figure, row.Detail = units.Percent(rate), detail
+	row.Figure, row.Detail = units.AsRate.Format(rate), detail
 	return row
 }
 
@@ -109,8 +109,8 @@ func prefixChart(a *advice.Advice) chart.Chart {
 		tile := func(column int, requests int64, sign float64) {
 			if requests > 0 {
 				grid.Tiles = append(grid.Tiles, chart.Tile{
-					Row: row, Column: column, Shade: sign * float64(requests) / float64(most), Text: units.Percent(a.Now.Share(requests)),
-					Detail: fmt.Sprintf("%s: %s of this prefix's %s", grid.Columns[column], units.Percent(p.Share(requests)), units.Counted(p.Requests, "request")),
+					Row: row, Column: column, Shade: sign * float64(requests) / float64(most), Text: units.AsRate.Format(a.Now.Share(requests)),
+					Detail: fmt.Sprintf("%s: %s of this prefix's %s", grid.Columns[column], units.AsRate.Format(p.Share(requests)), units.Counted(p.Requests, "request")),
 				})
 			}
 		}

@@ -52,8 +52,8 @@ func (a *Advice) ObjectTable() analysis.Table {
 	}
 	for _, o := range a.Costliest {
 		t.Rows = append(t.Rows, []string{
-			shortened(o.Key, 100), units.Count(o.Requests), units.Percent(o.HitRate()), units.Bytes(o.OriginBytes),
-			units.Percent(float64(o.OriginBytes) / float64(a.Now.OriginBytes)), commonestMiss(o.Count),
+			shortened(o.Key, 100), units.Count(o.Requests), units.AsRate.Format(o.HitRate()), units.Bytes(o.OriginBytes),
+			units.AsRate.Format(float64(o.OriginBytes) / float64(a.Now.OriginBytes)), commonestMiss(o.Count),
 		})
 	}
 	return t
@@ -83,7 +83,7 @@ func (a *Advice) ParameterTable() analysis.Table {
 	for _, p := range a.Parameters {
 		alike := units.Missing
 		if p.Pairs > 0 {
-			alike = units.Percent(float64(p.Alike) / float64(p.Pairs))
+			alike = units.AsRate.Format(float64(p.Alike) / float64(p.Pairs))
 		}
 		t.Rows = append(t.Rows, []string{shortened(p.Name, 40), units.Count(p.URLs), units.Count(p.Pairs), alike, verdicts[p.Verdict].words})
 	}

@@ -102,7 +102,7 @@ func (a *Advice) missTable() analysis.Table {
 				where = "mostly " + shortened(top.Name, 32)
 			}
 		}
-		t.Rows = append(t.Rows, []string{cause.String(), units.Percent(a.Now.Share(misses)), bar, where})
+		t.Rows = append(t.Rows, []string{cause.String(), units.AsRate.Format(a.Now.Share(misses)), bar, where})
 	}
 	return t
 }

@@ -29,7 +29,7 @@ func (a *Advice) agreement() agreement {
 	}
 	g.observed, g.plain, g.suspect = a.rate("observed_hit_rate", a.Check.Observed.HitRate()), a.rate("plain_hit_rate", a.Check.Plain), a.Check.Suspect
 	for _, each := range a.Check.Allowances {
-		if math.Abs(each.Shift) >= 0.001 {
+		if math.Abs(each.Shift) >= 0.005 {
 			shift := a.rate("allowance_"+reasons[each.Reason].key, each.Shift)
 			shift.Figure.Unit = units.AsPoints
 			g.allowances = append(g.allowances, allowance{each.Reason, shift})

@@ -24,7 +24,7 @@ const (
 	requests = 60_000
 	// unlogged requests come before the log begins, as they would after a rotation.
 	unlogged = 2_000
-	gap      = 3 * time.Second
+	gap      = 1200 * time.Millisecond
 )
 
 // Log returns the site's access log, the same every time. Its cache statuses are the nginx model's.
@@ -72,7 +72,7 @@ func visit(random *rand.Rand) (url string, size int64) {
 	case share < 65:
 		rank, size := object(40, 9_000)
 		return fmt.Sprintf("/archive/?page=%d", rank), size
-	case share < 69:
+	case share < 67:
 		return "/account/settings", 5_000
 	case share < 82:
 		rank, size := object(300, 18_000)
