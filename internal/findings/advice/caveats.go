@@ -38,7 +38,7 @@ func (a *Advice) caveats() (claims []finding.Claim) {
 	if a.Elsewhere > 0 {
 		add("elsewhere", "Left out, as they did not go through this cache: %s.", units.Counted(a.Elsewhere, "request"))
 	}
-	if a.Guessed > 0 {
+	if a.Guessed > a.Now.Requests/200 {
 		add("refused-writes", "MONITOR does not show the writes that a full server refuses. So the keys of %s are given the sizes of keys like them; if they do not exist, the gains are smaller.",
 			units.Counted(a.Guessed, "read"))
 	}

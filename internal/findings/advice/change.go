@@ -119,8 +119,10 @@ func (a *Advice) risk(s tuning.Score, params []string) string {
 			}
 		}
 	}
-	if s.Peak > a.Now.Peak+a.Now.Peak/10 || s.Cache.Capacity > today.Capacity {
+	if s.Peak > a.Now.Peak+a.Now.Peak/10 {
 		risks = append(risks, fmt.Sprintf("more %s (a peak of %s, not %s)", room, units.Bytes(s.Peak), units.Bytes(a.Now.Peak)))
+	} else if s.Cache.Capacity > today.Capacity {
+		risks = append(risks, "more "+room)
 	}
 	return strings.Join(append(risks, toApply(server, params)), "; ")
 }

@@ -38,6 +38,7 @@ type Location struct {
 	names          []string // of a server
 	inner          []*Location
 	use            Use
+	fallback       string // where try_files sends what is no file
 	scope          scope
 	validFrom      *directive
 }
@@ -51,7 +52,6 @@ func (n *nginxCache) newLocation(d *directive, s scope) *Location {
 	head := locationHead.FindStringSubmatch(d.arg(1) + d.arg(2))
 	l := &Location{modifier: head[1], text: head[2], use: Local, scope: s}
 	l.validFrom, l.Valid, _ = n.validFor(s) // Reading the locations reports it.
-	rewrites := false
 	for _, inside := range d.block {
 		switch inside.name() {
 		case "location":
@@ -60,11 +60,14 @@ func (n *nginxCache) newLocation(d *directive, s scope) *Location {
 			for _, w := range inside.words[1:] {
 				l.names = append(l.names, w.text)
 			}
-		case "try_files", "rewrite", "error_page", "if":
-			rewrites = true
+		case "try_files":
+			if last := inside.arg(len(inside.words) - 1); !strings.HasPrefix(last, "=") {
+				l.use = Rewritten
+				l.fallback, _, _ = strings.Cut(last, "?")
+			}
 		}
 	}
-	if rewrites {
+	if rewrites(d.block) {
 		l.use = Rewritten
 	}
 	for _, module := range cacheModules {
@@ -82,6 +85,13 @@ func (n *nginxCache) newLocation(d *directive, s scope) *Location {
 		l.pattern = compile(l.modifier + l.text)
 	}
 	return l
+}
+
+// rewrites reports whether a block may send a request to another location, for an answer that is no error.
+func rewrites(block []*directive) bool {
+	return slices.ContainsFunc(block, func(d *directive) bool {
+		return d.name() == "rewrite" || d.name() == "error_page" && strings.HasPrefix(d.arg(len(d.words)-2), "=") || d.name() == "if" && rewrites(d.block)
+	})
 }
 
 // compile reads ~pattern or ~*pattern. It returns nil for what only PCRE can do.
@@ -154,6 +164,11 @@ func (c *Config) Route(key []byte) Route {
 			continue
 		}
 		found, _ := server.find(uri)
+		if found.fallback != "" {
+			if next, _ := server.find([]byte(found.fallback)); next.use == Cached {
+				found = next
+			}
+		}
 		if rewritten = rewritten || found.use == Rewritten || server.use == Rewritten; best == nil || found.use < best.use {
 			best = found
 		}

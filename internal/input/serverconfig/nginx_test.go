@@ -21,7 +21,12 @@ const site = `http {
 		location /item { proxy_pass http://origin; proxy_cache_key $uri?$kept; }
 		location = /login { proxy_pass http://origin; proxy_cache off; }
 		location ~* \.php$ { proxy_pass http://origin; proxy_cache other; }
-		location /files/ { root /srv; }
+		location /files/ { try_files $uri =404; }
+		location /blog/ { try_files $uri @blog; }
+		location @blog { proxy_pass http://origin; proxy_cache_valid 5m; }
+		location /old/ { if ($arg_id) { rewrite ^ /item last; } }
+		if ($host = example.com) { return 301 https://www.example.com; }
+		error_page 500 /sorry.html;
 	}
 	server {
 		server_name static.example.org;
@@ -44,6 +49,8 @@ func TestEachURLGetsItsLocationsSettings(t *testing.T) {
 		{"/item?from=x&id=7", "/item?id=7", Cached, 90 * time.Minute},
 		{"/login?next=a", "/login?next=a", Proxied, 0},
 		{"/news/index.PHP", "/news/index.PHP", OtherCache, 0},
+		{"/blog/a", "/blog/a", Cached, 5 * time.Minute},
+		{"/old/a", "/old/a", Rewritten, 0},
 		{"/files/a", "/files/a", Local, 0},
 		{"https://static.example.org:443/a", "https://static.example.org:443/a", Local, 0},
 	} {

@@ -187,7 +187,7 @@ func readAll(path string, file io.Reader) (string, error) {
 	if len(text) > largestFile {
 		return "", fmt.Errorf("%s is over 64 MiB, too long for a configuration; give the log first, and the configuration after --config", path)
 	}
-	return strings.ReplaceAll(strings.TrimPrefix(string(text), "\ufeff"), "\r\n", "\n"), err
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimPrefix(string(text), "\ufeff")), err
 }
 
 // A place is a line of a file.

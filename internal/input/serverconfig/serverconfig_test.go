@@ -77,7 +77,7 @@ func TestOtherSources(t *testing.T) {
 		"-": "redis:policy=allkeys-lfu",
 		"/usr/sbin/varnishd -a :80 -s malloc,1g -t 60": "varnish:ttl=1m",
 	} {
-		c, err := Read(path, "", strings.NewReader("\ufeffmaxmemory 1gb\r\nmaxmemory-policy allkeys-lfu\r\n"))
+		c, err := Read(path, "", strings.NewReader("\ufeffmaxmemory 1gb\rmaxmemory-policy allkeys-lfu\r\n"))
 		if err != nil || c.String() != want || c.Capacity != 1<<30 {
 			t.Errorf("%s gives %v and %v, want %s at 1 GiB", path, c, err, want)
 		}
