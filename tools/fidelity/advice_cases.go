@@ -41,8 +41,7 @@ var mistakes = []mistake{
 	{installation: varnishWith("-s malloc,4m"), setting: "-s malloc", traffic: pages},
 	{installation: varnishWith("-s malloc,1g"), setting: "-s malloc", traffic: fewPages},
 	{installation: varnishWith("-s malloc,8m -p lru_interval=600"), setting: "lru_interval", traffic: pages},
-	{installation: varnishWith("-s malloc,6m -p nuke_limit=0"), setting: "nuke_limit", traffic: movingPages},
-	{installation: varnishWith("-s malloc,8m -p nuke_limit=1"), setting: "nuke_limit", traffic: movingPages},
+	{installation: varnishWith("-s malloc,6m -p nuke_limit=0"), setting: "-s malloc", traffic: movingPages},
 	{installation: varnishWith("-s malloc,100m"), setting: "vcl_recv", traffic: pages, tracked: true},
 
 	{installation: redisWith("maxmemory 4mb"), setting: "maxmemory-policy", traffic: moving},

@@ -60,7 +60,7 @@ func TestTheServersAcceptTheSuggestedLines(t *testing.T) {
 		settings string // that must be among the advice
 	}{
 		{nginxWith("keys_zone=site:32k max_size=2m inactive=4m", "proxy_cache_valid 200 301 4m;", "proxy_cache_min_uses 3;"), pages, "inactive keys_zone proxy_cache_valid proxy_cache_min_uses max_size"},
-		{varnishWith("-s malloc,3m -p default_ttl=120 -p lru_interval=3600 -p default_keep=86400 -p nuke_limit=0"), pages, "default_ttl default_grace default_keep nuke_limit malloc"},
+		{varnishWith("-s malloc,3m -p default_ttl=120 -p lru_interval=3600 -p default_keep=86400 -p nuke_limit=1"), pages, "default_ttl default_grace default_keep nuke_limit malloc"},
 		{redisWith("maxmemory 1500kb", "maxmemory-policy allkeys-lru", "maxmemory-samples 1"), values, "maxmemory-samples maxmemory"},
 		{redisWith("maxmemory 1500kb", "maxmemory-policy allkeys-random"), values, "maxmemory-policy"},
 		{memcachedWith("-m 8", "-f 4", "-n 8000"), values, "-m -n"},

@@ -53,6 +53,10 @@ func (a *Advice) caveats() (claims []finding.Claim) {
 		}
 		add("never-cached", "%s of requests are never cached, which no replay can mend. %s", a.missShare(a.Now, tuning.NotCacheable), remedy)
 	}
+	if a.Config.Server.Name == "varnish" && a.Failed > a.Now.Requests/1000 && a.Now.Misses[tuning.TooLarge] > 0 {
+		add("failed-fetches", "The figures leave out %s with status 503. If n_lru_limited rises in varnishstat, those found no room: raise nuke_limit, even if it gains no hits.",
+			units.Counted(a.Failed, "request"))
+	}
 	if a.refusesWrites() {
 		add("full", "The server is full, and under %s it refuses writes, which clients see as errors. allkeys-lru would evict instead.", a.Config.Value("policy"))
 	}

@@ -25,7 +25,10 @@ const (
 )
 
 // The marks of an object in Varnish.
-const inTransient = 1
+const (
+	inTransient = 1 + iota
+	salvaged    // in Transient storage for want of room, and without grace
+)
 
 func (v *varnish) Reset(setup Setup) {
 	v.reset(setup)
@@ -40,14 +43,17 @@ func milliseconds(now int64) uint32 { return uint32(uint64(now) / uint64(millise
 func (v *varnish) Get(now int64, id uint32, size, ttl int64) Outcome {
 	o := &v.objects[id]
 	if !o.hits(now, size) {
-		return o.whyMissed(now, size)
+		if why := o.whyMissed(now, size); why != Expired || o.marks != salvaged {
+			return why
+		}
+		return Evicted // With room, it would have had its whole TTL.
 	}
-	if clock := milliseconds(now); clock-o.stamp >= v.interval && o.marks != inTransient {
+	if clock := milliseconds(now); clock-o.stamp >= v.interval && o.marks == 0 {
 		o.stamp = clock
 		v.lru.remove(o)
 		v.lru.push(v.objects, id)
 	}
-	if now < o.deadline-int64(v.settings.Grace) {
+	if now < o.deadline-int64(v.settings.Grace) || o.marks == salvaged {
 		return Hit
 	}
 	v.Fill(now, id, size, ttl)
@@ -72,8 +78,14 @@ func (v *varnish) Fill(now int64, id uint32, size, ttl int64) {
 		return
 	}
 	usable := after(ttl, int64(v.settings.Grace))
-	isShortlived := after(usable, int64(v.settings.Keep)) < shortlived
-	if !isShortlived && !v.makeRoom(id, size) {
+	var marks uint8
+	switch {
+	case after(usable, int64(v.settings.Keep)) < shortlived:
+		marks = inTransient
+	case v.makeRoom(id, size):
+	case v.settings.NukeLimit == 0: // Soon not even the headers fit, and Varnish falls back on Transient storage.
+		marks, usable = salvaged, min(ttl, shortlived)
+	default:
 		if !o.held() {
 			o.refuse(size, TooLarge)
 		}
@@ -84,11 +96,10 @@ func (v *varnish) Fill(now int64, id uint32, size, ttl int64) {
 	}
 	o.hold(size, after(now, usable))
 	v.timers.add(v.objects, id)
-	if isShortlived {
-		o.marks = inTransient
+	if o.marks = marks; marks != 0 {
 		v.transient += v.overhead + size
 	} else {
-		o.marks, o.stamp = 0, milliseconds(now)
+		o.stamp = milliseconds(now)
 		v.lru.push(v.objects, id)
 	}
 	v.charge(v.overhead + size)
@@ -124,7 +135,7 @@ func (v *varnish) drop(id uint32, why Outcome) {
 	o := &v.objects[id]
 	o.state = why
 	v.used -= v.overhead + o.size
-	if o.marks == inTransient {
+	if o.marks != 0 {
 		v.transient -= v.overhead + o.size
 	} else {
 		v.lru.remove(o)

@@ -38,6 +38,8 @@ type Result struct {
 	// Unset counts the reads of keys for which a capture shows no value. Guessed
 	// counts those that are taken for writes that the server refused.
 	Unset, Guessed int64
+	// Failed counts the log's answers with status 503, which are not replayed.
+	Failed int64
 
 	// Now is the cache as it is configured.
 	Now Score
@@ -67,6 +69,11 @@ func Run(ctx context.Context, log *packed.Trace, config *serverconfig.Config, o 
 		return nil, err
 	}
 	r := &Result{Config: config}
+	for _, skip := range log.Info.Skipped {
+		if skip.Reason == "status 503" {
+			r.Failed = skip.Count
+		}
+	}
 	t, err := newTraffic(ctx, log, r, o)
 	if err != nil {
 		return nil, err

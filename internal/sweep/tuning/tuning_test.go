@@ -95,9 +95,10 @@ func checkSums(t *testing.T, r *tuning.Result) {
 func TestEachKindOfMistakeIsMended(t *testing.T) {
 	const valid = "proxy_cache_valid 1d;"
 	hourly := pages.Each(func(i int, r *made.Request) { r.Time = time.Duration(i/200)*time.Hour + r.Time%(200*time.Second)/10 })
-	mixed := pages.Each(func(_ int, r *made.Request) {
-		if r.Size /= 8; strings.HasSuffix(r.Key, "7") && len(r.Key) < 9 {
-			r.Size = 40_000
+	// Each of a few large objects needs the room of a hundred small ones.
+	mixed := pages.Each(func(i int, r *made.Request) {
+		if r.Key, r.Size = fmt.Sprint("/small/", i), 1000; i > 1000 && i%20 == 0 {
+			r.Key, r.Size = fmt.Sprint("/large/", i/20%3), 130_000
 		}
 	})
 	for _, c := range []struct {
@@ -119,7 +120,7 @@ func TestEachKindOfMistakeIsMended(t *testing.T) {
 		{"varnishd -s malloc,1g", hourly, "ttl"},
 		{"varnishd -s malloc,2m -t 1d", pages, serverconfig.Size},
 		{"varnishd -s malloc,2m -t 1d -p lru_interval=1d", pages, "lru-interval"},
-		{"varnishd -s malloc,1m -t 1d -p nuke_limit=0", mixed[:3000].Each(func(i int, r *made.Request) { r.Key += fmt.Sprint("-", i/1000) }), "nuke-limit"},
+		{"varnishd -s malloc,1m -t 1d -p nuke_limit=10", mixed, "nuke-limit"},
 		{"maxmemory 1500kb", moving, "policy"},
 		{"maxmemory 1500kb\nmaxmemory-policy volatile-lru", moving, "policy"},
 		{"maxmemory 1500kb\nmaxmemory-policy allkeys-random", values, "policy"},
