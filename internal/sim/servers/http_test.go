@@ -103,3 +103,11 @@ func TestVarnishHoldsShortlivedObjectsOutsideTheLimit(t *testing.T) {
 	equal(t, "objects held", b.held(0, 8, quarter), 8)
 	equal(t, "peak", b.Peak(), 2*mib)
 }
+
+func TestAFullVarnishThatMayNotEvictHoldsObjectsBriefly(t *testing.T) {
+	b := start(t, "varnish:nuke-limit=0", mib, 5)
+	b.requestAll(0, 5, quarter, 0)
+	b.at(9*time.Second).expect(4, quarter, Hit)
+	b.at(11*time.Second).expect(4, quarter, Evicted)
+	equal(t, "objects kept", b.held(0, 4, quarter), 4)
+}
