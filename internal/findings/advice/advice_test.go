@@ -39,7 +39,7 @@ func scenes() []scene {
 		{"a gain that does not last", slices.Concat(pages[:4000], pages[4000:].Each(func(_ int, r *made.Request) { r.Key, r.Size = "/", 1000 })), made.Nginx("keys_zone=site:10m inactive=1m", "")},
 		{"parameters that stay", pages.Tagged("sig").Tagged("\x1b[2J';$x\n"), lasting},
 		{"all wrong in nginx", pages.Tagged("fbclid"), made.Nginx("keys_zone=site:32k max_size=1m inactive=2m", "proxy_cache_valid 200 2m; proxy_cache_min_uses 4;")},
-		{"all wrong in Varnish", pages.Tagged("utm_source"), "varnishd -s malloc,1m -t 60 -p lru_interval=3600"},
+		{"all wrong in Varnish", pages.Tagged("sid"), "varnishd -s malloc,1m -t 60 -p lru_interval=3600"},
 		{"a Redis that refuses writes", values, "maxmemory 1500kb"},
 		{"memcached", pages, "-m 8 -f 4"},
 	}

@@ -3,6 +3,7 @@ package advice
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -69,6 +70,9 @@ func (a *Advice) change(s tuning.Score) Change {
 	return c
 }
 
+// personalName matches the parameters that may stand for a user, whose pages often have one size.
+var personalName = regexp.MustCompile(`(?i)sess|sid$|user|account|customer|email|csrf|nonce`)
+
 // risk lists what a change costs beyond its figures, and what it takes to apply.
 func (a *Advice) risk(s tuning.Score, params []string) string {
 	server, today := a.Config.Server.Name, a.Config.Cache
@@ -88,6 +92,9 @@ func (a *Advice) risk(s tuning.Score, params []string) string {
 			risks = append(risks, fmt.Sprintf("content may be served %s past its TTL, not %s", to, from))
 		case serverconfig.Key:
 			risks = append(risks, "wrong content if a page does depend on "+strings.Join(s.Cache.Dropped.Names, " or "))
+			if slices.ContainsFunc(s.Cache.Dropped.Names, personalName.MatchString) {
+				risks = append(risks, "one user could then get another's page")
+			}
 			if server == "varnish" {
 				risks = append(risks, "the origin no longer gets them")
 			}

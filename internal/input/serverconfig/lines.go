@@ -220,7 +220,7 @@ func (n *nginxCache) mapsWithout(d Dropped, source string) (lines []string, resu
 }
 
 func (n *nginxCache) pathWords(to Cache, objects int64) []string {
-	const keysInMebibyte, usualMebibytes = 8000, 10
+	const keysInMebibyte, usualMebibytes = 7000, 10 // with the eighth that the manager keeps free
 	changed := n.written.Changed(to) // The flags may have overruled the file.
 	words := []string{n.module + "_cache_path", "/var/cache/nginx"}
 	if n.path != nil {
@@ -236,7 +236,7 @@ func (n *nginxCache) pathWords(to Cache, objects int64) []string {
 			words = append(words, name+"="+value)
 		}
 	}
-	zoneSize := fmt.Sprint(max(2*objects/keysInMebibyte+1, usualMebibytes), "m")
+	zoneSize := fmt.Sprint(max(objects/keysInMebibyte+1, usualMebibytes), "m")
 	if given := to.Value("keys-zone"); given != "ample" {
 		zoneSize = respell(given, "k", "m")
 	}
