@@ -18,7 +18,7 @@ import (
 // walkthroughs are the pages whose commands are run, in order, in a folder that
 // holds what readerFiles makes. Other pages' commands take minutes or need other
 // machines, so only their flags and values are checked.
-var walkthroughs = []string{"README.md", "convert.md", "fetch.md", "findings.md", "policies.md", "report.md", "servers.md", "start.md", "studies.md"}
+var walkthroughs = []string{"README.md", "advise.md", "convert.md", "fetch.md", "findings.md", "policies.md", "report.md", "servers.md", "start.md", "studies.md"}
 
 var (
 	shellBlock   = regexp.MustCompile("(?s)```sh\n(.*?)```")
@@ -127,6 +127,7 @@ func readerFiles(t *testing.T, dir string) {
 	for name, content := range map[string]string{"access.log": logOf(2), "FILE": logOf(2), "urls.txt": urls, "url_size.csv": catalog} {
 		check(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666))
 	}
+	nginxFiles(t, dir)
 	rotated, err := os.Create(filepath.Join(dir, "access.log.1.gz"))
 	check(t, err)
 	packer := gzip.NewWriter(rotated)
@@ -136,6 +137,19 @@ func readerFiles(t *testing.T, dir string) {
 	for _, kind := range []string{"zipf", "uniform"} {
 		try(t, dir, "hitcurve gen "+kind+" --requests 2000 -o traces/"+kind+".csv.zst", true)
 	}
+}
+
+// nginxFiles makes a configuration with the manual's own log_format, and a log in that format.
+func nginxFiles(t *testing.T, dir string) {
+	page, err := os.ReadFile("../../docs/nginx.md")
+	check(t, err)
+	format := regexp.MustCompile("(?s)```nginx\r?\n(.*?)```").FindSubmatch(page)[1]
+	check(t, os.WriteFile(filepath.Join(dir, "nginx.conf"), append(format, "proxy_cache_path /cache keys_zone=site:1m;\n"...), 0o666))
+	var log []byte
+	for i := range 400 {
+		log = fmt.Appendf(log, `{"time":%d.000,"method":"GET","host":"example.com","url":"/%d","status":200,"size":1000,"cache_status":"MISS"}`+"\n", 1_700_000_000+60*i, i%20)
+	}
+	check(t, os.WriteFile(filepath.Join(dir, "cache.log"), log, 0o666))
 }
 
 func check(t *testing.T, err error) {

@@ -60,7 +60,7 @@ type attempt struct {
 
 func (o options) mistakes() (chosen []mistake) {
 	for _, m := range mistakes {
-		if matched, _ := regexp.MatchString(o.only, m.String()); matched { // Choosing the trials reports a bad pattern.
+		if matched, _ := regexp.MatchString(o.only, m.String()); matched && len(o.own) == 0 { // Choosing the trials reports a bad pattern.
 			chosen = append(chosen, m)
 		}
 	}

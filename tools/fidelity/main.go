@@ -3,6 +3,7 @@
 // Each case starts a server on a Unix socket in a temporary folder, sends it a
 // paced trace from one client, and replays the same requests through the model,
 // at the times when they were really sent. It fails if a model is too far off.
+// It also runs badly set servers, takes the advice on their logs, and runs them again.
 package main
 
 import (

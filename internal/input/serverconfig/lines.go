@@ -220,7 +220,8 @@ func (n *nginxCache) mapsWithout(d Dropped, source string) (lines []string, resu
 }
 
 func (n *nginxCache) pathWords(to Cache, objects int64) []string {
-	const keysInMebibyte, usualMebibytes = 7000, 10 // with the eighth that the manager keeps free
+	// The manager keeps an eighth of the zone free.
+	const keysInMebibyte, usualMebibytes = 7000, 10
 	changed := n.written.Changed(to) // The flags may have overruled the file.
 	words := []string{n.module + "_cache_path", "/var/cache/nginx"}
 	if n.path != nil {
