@@ -64,6 +64,7 @@ type MissObserver interface {
 type Shedder interface {
 	// Shed is called after each Hit and Insert, until ok is false. Like Evict, it
 	// names a cached object and drops it from the order, but never the one just requested.
+	// Behind admit-tinylfu it is also called after Evict.
 	Shed() (victim ID, ok bool)
 }
 

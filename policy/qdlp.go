@@ -12,104 +12,72 @@ import "github.com/hitcurve/hitcurve/policy/internal/container"
 // for each object that enters, even if the whole cache has room. As in the authors'
 // program (libCacheSim), an object larger than the small queue is declined. That
 // program also loses one of exactly that size, which is cached here.
-type qdlp struct {
-	container.Segments     // whose notes hold an object's hits
-	smallShare, ghostShare float64
-	limit                  [qdlpLeaving]int64
-	leaving                int
-	returning              bool // the object being admitted was a ghost
-}
-
-const (
-	qdlpSmall container.Queue = iota
-	qdlpMain
-	qdlpGhosts
-	qdlpLeaving // victims that the cache has yet to be told of
-	qdlpLists   = iota
-
-	qdlpMostHits = 3
-)
+type qdlp struct{ s3fifo }
 
 func init() {
 	Register(Definition{
-		Name:    "qdlp",
-		Summary: "a small FIFO and a ghost queue in front of a two-bit clock of fixed size",
+		Name:     "qdlp",
+		Summary:  "a small FIFO and a ghost queue in front of a two-bit clock of fixed size",
+		Declines: "objects larger than its small queue",
 		Params: []Param{
 			{Name: "small", Summary: "the small queue's share of the capacity", Default: 0.1, Min: 0.001, Max: 0.999},
 			{Name: "ghost", Summary: "the bytes that ghosts stand for, as a share of the capacity", Default: 0.9, Max: 10},
 		},
-		New: func(args Args) Policy { return &qdlp{smallShare: args["small"], ghostShare: args["ghost"]} },
+		New: func(args Args) Policy {
+			return &qdlp{s3fifo{smallShare: args["small"], ghostShare: args["ghost"], promoteAt: container.Fresh + 1}}
+		},
 	})
 }
 
 func (q *qdlp) Reset(setup Setup) {
-	q.Segments.Reset(qdlpLists, setup.Capacity)
-	small := max(decimalShare(q.Capacity, q.smallShare), 1)
-	q.limit, q.leaving = [...]int64{small, q.Capacity - small, decimalShare(q.Capacity, q.ghostShare)}, 0
-}
-
-func (q *qdlp) Remembers(id ID) bool { return q.Holds(id) }
-func (q *qdlp) Hit(id ID)            { *q.Note(id) = min(*q.Note(id)+1, qdlpMostHits) }
-
-func (q *qdlp) Admit(id ID, size int64) bool {
-	if q.returning = q.Holds(id); q.returning {
-		q.Drop(id)
-	}
-	return q.Room(size) <= q.limit[qdlpSmall]
-}
-
-func (q *qdlp) Insert(id ID, size int64) {
-	if weight := q.Room(size); q.returning && weight <= q.limit[qdlpMain] {
-		q.enterMain(id, weight)
-	} else {
-		q.Add(qdlpSmall, id, weight)
-		*q.Note(id) = 0
-	}
-}
-
-func (q *qdlp) Evict(int64) ID {
-	for q.leaving == 0 {
-		if q.Empty(qdlpSmall) {
-			q.evictFromMain()
-			break
-		}
-		id := q.Oldest(qdlpSmall)
-		weight := q.Drop(id)
-		if *q.Note(id) > 0 && weight <= q.limit[qdlpMain] {
-			q.enterMain(id, weight)
-			continue
-		}
-		if weight <= q.limit[qdlpGhosts] {
-			q.Add(qdlpGhosts, id, max(weight, 1))
-			q.Trim(qdlpGhosts, q.limit[qdlpGhosts])
-		}
-		return id
-	}
-	victim, _ := q.Shed()
-	return victim
+	q.s3fifo.Reset(setup)
+	q.largest = max(q.largest, 1)
+	q.mainFree = setup.Capacity - q.largest
+	q.wall.stands, q.wall.largest = true, q.mainFree
 }
 
 func (q *qdlp) Shed() (ID, bool) {
-	if q.leaving == 0 {
-		return 0, false
-	}
-	q.leaving--
-	return q.DropOldest(qdlpLeaving), true
+	victim, found := q.wall.next()
+	return victim.id, found
 }
 
-func (q *qdlp) enterMain(id ID, weight int64) {
-	for q.Total[qdlpMain]+weight > q.limit[qdlpMain] {
-		q.evictFromMain()
-	}
-	q.Add(qdlpMain, id, weight)
-	*q.Note(id) = 0
+// A mainWall holds the main queue to its share.
+type mainWall struct {
+	stands  bool
+	largest int64 // the largest object that main can take
+	// leaving holds the objects that main has pushed out. The cache knows of the first few, up to told.
+	leaving []pushedOut
+	told    int
 }
 
-func (q *qdlp) evictFromMain() {
-	for hits := q.Note(q.Oldest(qdlpMain)); *hits > 0; hits = q.Note(q.Oldest(qdlpMain)) {
-		*hits--
-		q.MoveOldest(qdlpMain, qdlpMain)
+type pushedOut struct {
+	id   ID
+	size int64
+}
+
+func (s *s3fifo) makeRoomInMain(size int64) {
+	for size > s.mainFree {
+		id, freed := s.evictFromMain()
+		s.wall.leaving = append(s.wall.leaving, pushedOut{id, freed})
 	}
-	q.MoveOldest(qdlpMain, qdlpLeaving)
-	q.leaving++
+}
+
+func (w *mainWall) next() (victim pushedOut, found bool) {
+	if len(w.leaving) == 0 {
+		return victim, false
+	}
+	victim = w.leaving[w.told]
+	if w.told++; w.told == len(w.leaving) {
+		w.leaving, w.told = w.leaving[:0], 0
+	}
+	return victim, true
+}
+
+// settle enters the rest of the leaving objects in the books.
+func (w *mainWall) settle(books *room) {
+	for len(w.leaving) > 0 {
+		victim, _ := w.next()
+		books.free += victim.size
+		books.evictions++
+	}
 }

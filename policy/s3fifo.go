@@ -35,6 +35,8 @@ type s3fifo struct {
 	// While filling, smallFree is what the small queue lacks of its share.
 	filling   bool
 	smallFree int64
+	// wall is for [qdlp], whose main queue never outgrows its share.
+	wall mainWall
 }
 
 const (
@@ -80,6 +82,7 @@ func (s *s3fifo) Reset(setup Setup) {
 	s.largest, s.ghostLimit = decimalShare(setup.Capacity, s.smallShare), decimalShare(setup.Capacity, s.ghostShare)
 	s.mainFree, s.ghostFree = setup.Capacity-s.largest, s.ghostLimit
 	s.filling, s.smallFree = s.fill, s.largest
+	s.wall = mainWall{largest: math.MaxInt64, leaving: s.wall.leaving[:0]}
 }
 
 func (s *s3fifo) small() *container.Tape { return &s.TapePair[s3fifoSmall] }
@@ -106,7 +109,7 @@ func (s *s3fifo) Miss(id ID, _ int64) {
 }
 
 func (s *s3fifo) Insert(id ID, size int64) {
-	if s.small().Place(id) == s3fifoReturning || s.filling && s.smallFree <= 0 {
+	if s.small().Place(id) == s3fifoReturning && size <= s.wall.largest || s.filling && s.smallFree <= 0 {
 		s.enterMain(id, size)
 		return
 	}
@@ -145,6 +148,7 @@ func (s *s3fifo) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uin
 		}
 		if s.free < 0 {
 			_, s.free = s.evict(s.free)
+			s.wall.settle(&s.room)
 		}
 		small.AppendIf(enters, id, sizes[i])
 	}
@@ -161,9 +165,13 @@ func (s *s3fifo) replayMiss(stages books.Stages, id ID, size int64, enters bool)
 	if enters {
 		s.Insert(id, size)
 	}
+	s.wall.settle(&s.room)
 }
 
 func (s *s3fifo) enterMain(id ID, size int64) {
+	if s.wall.stands {
+		s.makeRoomInMain(size)
+	}
 	s.main().Append(id, size)
 	s.mainFree -= size
 }
@@ -186,11 +194,11 @@ func (s *s3fifo) evictFromSmall() (id ID, size int64, found bool) {
 	if s.mainFree < 0 {
 		return 0, 0, false
 	}
-	for small := s.small(); small.Head != small.End; {
+	for small := s.small(); small.Head != small.End && len(s.wall.leaving) == 0; {
 		id, size, mark := small.Pop()
 		switch {
 		case mark == container.Struck:
-		case mark >= s.promoteAt:
+		case mark >= s.promoteAt && size <= s.wall.largest:
 			*small.Mark(small.Head - 1) = container.Struck
 			s.enterMain(id, size)
 		case size > s.ghostLimit || s.ghostLimit == 0: // Or ghosts of size 0 would pile up.
@@ -200,7 +208,8 @@ func (s *s3fifo) evictFromSmall() (id ID, size int64, found bool) {
 			return id, size, true
 		}
 	}
-	return 0, 0, false
+	victim, found := s.wall.next()
+	return victim.id, victim.size, found
 }
 
 // evictFromMain sends each oldest object round again, at the price of a hit, until one has none.

@@ -70,7 +70,9 @@ func (t *tinyLFU) wins(id ID, size int64) bool {
 		victim, found := t.spared.NthOldest(0, n)
 		if !found {
 			victim = t.Policy.Evict(size)
-			t.spared.Add(0, victim, 1)
+			for spared, more := victim, true; more; spared, more = t.wrapped.Shed() {
+				t.spared.Add(0, spared, 1)
+			}
 		}
 		if lead -= t.popularity.of(victim); lead <= 0 {
 			return t.popularity.reprieves(count)

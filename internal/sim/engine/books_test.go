@@ -26,6 +26,13 @@ func (p withoutBooks) Admit(id policy.ID, size int64) bool {
 	return !ok || admitter.Admit(id, size)
 }
 
+func (p withoutBooks) Shed() (policy.ID, bool) {
+	if shedder, ok := p.Policy.(policy.Shedder); ok {
+		return shedder.Shed()
+	}
+	return 0, false
+}
+
 // lifelikeRows have some of hardRows' flaws, among any number of keys.
 func lifelikeRows(random *rand.Rand, keys int, largest int64) []row {
 	rows, now := plainRows(random, 1+random.IntN(min(20*keys, 200_000)), keys, largest), int64(0)
@@ -48,7 +55,7 @@ func lifelikeRows(random *rand.Rand, keys int, largest int64) []row {
 }
 
 func TestKeepersDecideAsTheirPlainMethods(t *testing.T) {
-	specs := must(policy.Parse("all,s3fifo:small=0.5/0.03:ghost=0/0.02/3:promote=1/3,s3fifo:fill=1,all:admit-after=2,lru:admit-after=3,s3fifo:admit-chance=0.5,arc:admit-size=20"))
+	specs := must(policy.Parse("all,s3fifo:small=0.5/0.03:ghost=0/0.02/3:promote=1/3,s3fifo:fill=1,qdlp:small=0.7,all:admit-after=2,lru:admit-after=3,s3fifo:admit-chance=0.5,arc:admit-size=20"))
 	specs = slices.DeleteFunc(specs, func(spec policy.Spec) bool {
 		_, keepsBooks := spec.New().(books.Keeper)
 		return !keepsBooks
