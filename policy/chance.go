@@ -10,6 +10,27 @@ func happens(source *rand.PCG, probability float64) bool {
 	return float64(int64(source.Uint64()>>11)) < probability*(1<<53)
 }
 
+// successes draws how many of some trials succeed, by walking up the binomial distribution.
+func successes(source *rand.PCG, trials int, probability float64) int {
+	if probability > 0.5 { // Or the chance of none could be too small for a float.
+		return trials - successes(source, trials, 1-probability)
+	}
+	chance := 1.0 // of exactly so many
+	for factor, power := 1-probability, trials; power > 0; factor, power = factor*factor, power/2 {
+		if power%2 == 1 {
+			chance *= factor
+		}
+	}
+	left, odds := float64(float64(source.Uint64()>>11)/(1<<53)), probability/(1-probability)
+	for count := range trials {
+		if left -= float64(chance); left < 0 {
+			return count
+		}
+		chance *= odds * float64(trials-count) / float64(count+1)
+	}
+	return trials
+}
+
 // portableExp returns e^x to nine digits, for x up to 700. Unlike math.Exp, it gives the
 // same bits on every processor: the conversions keep products from being fused with sums.
 func portableExp(x float64) float64 {
