@@ -100,7 +100,7 @@ func (a *Advice) Method() []string {
 		fmt.Sprintf("Every figure comes from replaying the log through a model of the server, today as %s. Figures are for the whole log.",
 			a.Config.Cache),
 		"Each value is chosen on the first two thirds of the log, and offered only if it also gains on the last third. " +
-			"No time is tried that is longer than the log. A larger size is the least that gives half of what 16 times the room would.",
+			"No time is tried that is longer than the log.",
 		fmt.Sprintf("Latency is modelled, not measured: %v for a hit, and %v for a miss, with links of %v to the client and %v to the origin. "+
 			"Set your own with --hit-time, --miss-time, --client-bandwidth and --origin-bandwidth.", l.HitTime, l.MissTime, l.ClientBandwidth, l.OriginBandwidth),
 	}

@@ -109,12 +109,17 @@ func (s *search) knobs() (knobs []knob) {
 	default:
 		knobs = append(knobs, s.redisKnobs()...)
 	}
-	return append(knobs, knob{serverconfig.Size, forRoom, theHalf, func(from cache, _ serverspec.Settings) (caches []cache) {
-		for factor := int64(2); factor <= 16 && from.Capacity > 0 && from.Capacity < noLimit/16; factor *= 2 {
-			caches = append(caches, resized(from, from.Capacity*factor))
+	return append(knobs, sizesUpTo(func(today int64) int64 { return 16 * today }))
+}
+
+// sizesUpTo doubles the size as far as a limit.
+func sizesUpTo(limit func(today int64) int64) knob {
+	return knob{serverconfig.Size, forRoom, theHalf, func(from cache, _ serverspec.Settings) (caches []cache) {
+		for size := 2 * from.Capacity; from.Capacity > 0 && from.Capacity < noLimit/32 && size <= limit(from.Capacity); size *= 2 {
+			caches = append(caches, resized(from, size))
 		}
 		return caches
-	}})
+	}}
 }
 
 func resized(c cache, capacity int64) cache {
@@ -146,9 +151,12 @@ func (s *search) nginxKnobs() []knob {
 	}
 }
 
-// lastResorts are tried in turn against expiry, if no time gains by itself: nginx's two
-// together, since each may be undone by the other, and then times that are staler still.
-func (s *search) lastResorts() []knob {
+// lastResorts are tried in turn where the usual values gain nothing: a far larger size, nginx's
+// two times together, since each may be undone by the other, and times that are staler still.
+func (s *search) lastResorts(today Score) (knobs []knob) {
+	if today.First.Misses[Evicted] > today.First.Requests/10 {
+		knobs = append(knobs, sizesUpTo(func(int64) int64 { return 4 * min(s.Summary.Footprint, noLimit/16) }))
+	}
 	validUpTo := func(limit time.Duration, pick picker) knob {
 		return knob{"valid", forExpiry, pick, func(from cache, now serverspec.Settings) []cache {
 			caches := s.longer(from, "valid", now.Nginx.Valid, limit)
@@ -162,13 +170,13 @@ func (s *search) lastResorts() []knob {
 	}
 	switch {
 	case s.settings.Name == "varnish":
-		return []knob{{"ttl", forExpiry, theHalf, func(from cache, now serverspec.Settings) []cache {
+		return append(knobs, knob{"ttl", forExpiry, theHalf, func(from cache, now serverspec.Settings) []cache {
 			return s.longer(from, "ttl", staler(now.Varnish.TTL), day)
-		}}}
+		}})
 	case s.settings.Nginx.Valid > 0:
-		return []knob{validUpTo(staler(s.settings.Nginx.Valid), theLeast), validUpTo(day, theHalf)}
+		return append(knobs, validUpTo(staler(s.settings.Nginx.Valid), theLeast), validUpTo(day, theHalf))
 	}
-	return nil
+	return knobs
 }
 
 func (s *search) varnishKnobs() []knob {

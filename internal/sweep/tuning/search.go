@@ -97,9 +97,9 @@ func (s *search) run(r *Result) error {
 	}
 	knobs := s.knobs()
 	changes := each(knobs, func(k knob) *Score { return s.change(k, r.Now) })
-	for _, k := range s.lastResorts() {
-		if slices.ContainsFunc(changes, func(c *Score) bool { return c != nil && IsTime(c.Param) }) {
-			break
+	for _, k := range s.lastResorts(r.Now) {
+		if slices.ContainsFunc(changes, func(c *Score) bool { return c != nil && (c.Param == k.param || IsTime(c.Param) && IsTime(k.param)) }) {
+			continue
 		}
 		if c := s.change(k, r.Now); c != nil {
 			at := slices.IndexFunc(knobs, func(usual knob) bool { return usual.param == k.param })
@@ -197,7 +197,7 @@ func (s *search) choose(k knob, from Score) (chosen Score, found bool) {
 		}
 		at := sort.Search(len(values)-1, func(i int) bool { return gain(try(values[i])) >= enough })
 		if chosen = try(values[at]); k.pick == theHalf {
-			notable *= int64(at + 1)
+			notable *= int64(min(at+1, 4))
 		}
 	}
 	return chosen, gain(chosen) >= notable

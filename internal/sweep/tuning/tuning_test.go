@@ -119,6 +119,7 @@ func TestEachKindOfMistakeIsMended(t *testing.T) {
 		{"varnishd -s malloc,1g -t 0", pages, "ttl"},
 		{"varnishd -s malloc,1g", hourly, "ttl"},
 		{"varnishd -s malloc,2m -t 1d", pages, serverconfig.Size},
+		{"varnishd -s malloc,1m -t 1d", pages.Each(func(i int, r *made.Request) { r.Key, r.Size = fmt.Sprint("/loop/", i%1000), 50_000 }), serverconfig.Size},
 		{"varnishd -s malloc,2m -t 1d -p lru_interval=1d", pages, "lru-interval"},
 		{"varnishd -s malloc,1m -t 1d -p nuke_limit=10", mixed, "nuke-limit"},
 		{"maxmemory 1500kb", moving, "policy"},
