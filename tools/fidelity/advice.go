@@ -154,7 +154,7 @@ func (in installation) recorded(ctx context.Context, program string, requests []
 	return r, os.WriteFile(r.stem+".rate", fmt.Append(nil, hitRate), 0o644)
 }
 
-// serve sends gets to a new server.
+// serve sends requests to a new server.
 func (in installation) serve(ctx context.Context, program string, requests []request) (percent float64, log []byte, err error) {
 	d, err := newDaemon()
 	if err != nil {
@@ -169,14 +169,17 @@ func (in installation) serve(ctx context.Context, program string, requests []req
 	if err != nil {
 		return 0, nil, err
 	}
-	hits := 0
-	err = d.sendPaced(ctx, server, requests, func(_ request, _ time.Time, hit bool) {
+	hits, gets := 0, 0
+	err = d.sendPaced(ctx, server, requests, func(r request, _ time.Time, hit bool) {
+		if r.op == packed.Get {
+			gets++
+		}
 		if hit {
 			hits++
 		}
 	})
 	log, logErr := endLog()
-	return 100 * float64(hits) / float64(len(requests)), log, errors.Join(err, logErr)
+	return 100 * float64(hits) / float64(gets), log, errors.Join(err, logErr)
 }
 
 // sendPaced sends each request when it is due, and reports when that was and whether it hit.

@@ -3,6 +3,7 @@ package tuning
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/hitcurve/hitcurve/internal/input/serverconfig"
 	"github.com/hitcurve/hitcurve/internal/packed"
@@ -53,6 +54,33 @@ func (t *traffic) narrow(routes []serverconfig.Route) (err error) {
 		if t.marks = append(t.marks, unmarked); !told && route.Use == serverconfig.Proxied || r.Served == packed.ServedBypass {
 			t.marks[len(t.marks)-1] = uncacheable
 		}
+		return true
+	})
+	return err
+}
+
+// spreadSeconds spaces each second's requests evenly, if the log has whole seconds and a timer is short enough for that to matter.
+func (t *traffic) spreadSeconds() (err error) {
+	nginx, varnish := t.settings.Nginx, t.settings.Varnish
+	shortest := min(nginx.Inactive, cmp.Or(nginx.Valid, day)) + varnish.TTL + varnish.Grace // The other server's are 0.
+	if shortest >= time.Minute {
+		return nil
+	}
+	counts, areWhole := map[int64]int64{}, true
+	err = eachRow(t.Trace, func(r *row) {
+		if areWhole = areWhole && r.Time%second == 0; areWhole {
+			counts[r.Time]++
+		}
+	})
+	if err != nil || !areWhole {
+		return err
+	}
+	var latest, place int64
+	t.Trace, err = t.rewritten(t.Keys, func(r *row) bool {
+		if r.Time != latest {
+			latest, place = r.Time, 0
+		}
+		r.Time, place = r.Time+place*second/counts[r.Time], place+1
 		return true
 	})
 	return err

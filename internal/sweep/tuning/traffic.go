@@ -106,6 +106,9 @@ func newTraffic(ctx context.Context, log *packed.Trace, r *Result, o Options) (_
 		if err := t.narrow(routes); err != nil {
 			return nil, err
 		}
+		if err := t.spreadSeconds(); err != nil {
+			return nil, err
+		}
 	}
 	if r.Elsewhere = log.Summary.Gets - t.Summary.Gets; t.Summary.Gets == 0 {
 		return nil, errors.New("no request of the log goes through this cache; give the log of the locations that use it, or another --zone")

@@ -229,6 +229,15 @@ func TestRefusedWritesAreGuessed(t *testing.T) {
 	}
 }
 
+func TestWholeSecondsDoNotShortenAShortTTL(t *testing.T) {
+	exact := pages.Each(func(_ int, r *made.Request) { r.Time /= 200 })
+	coarse := exact.Each(func(_ int, r *made.Request) { r.Time = r.Time.Truncate(time.Second) })
+	const config = "varnishd -s malloc,1g -t 1 -p default_grace=0"
+	if got, want := made.Study(t, coarse.String(), config).Now, made.Study(t, exact.String(), config).Now; math.Abs(got.HitRate()-want.HitRate()) > 0.001 {
+		t.Errorf("got %d hits, and %d with exact times", got.Hits, want.Hits)
+	}
+}
+
 func TestAGainMustLast(t *testing.T) {
 	config := made.Nginx("keys_zone=site:10m inactive=1m", "proxy_cache_valid 1d;")
 	steady := func(from, to int) made.Log {
