@@ -182,26 +182,6 @@ func (in installation) serve(ctx context.Context, program string, requests []req
 	return 100 * float64(hits) / float64(gets), log, errors.Join(err, logErr)
 }
 
-// sendPaced sends each request when it is due, and reports when that was and whether it hit.
-func (d *daemon) sendPaced(ctx context.Context, server client, requests []request, report func(r request, sent time.Time, hit bool)) error {
-	start := time.Now()
-	for _, r := range requests {
-		if time.Sleep(time.Until(start.Add(r.due))); ctx.Err() != nil {
-			return ctx.Err()
-		}
-		sent := time.Now()
-		if err := d.connection.SetDeadline(sent.Add(patience)); err != nil {
-			return err
-		}
-		hit, err := server.send(r)
-		if err != nil {
-			return fmt.Errorf("%s: %w", r.key, err)
-		}
-		report(r, sent, hit)
-	}
-	return nil
-}
-
 func printLoops(stdout io.Writer, loops []loop) error {
 	table := tabwriter.NewWriter(stdout, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "server\tbadly set\treal\tmodel\tchange\tpredicted\treal\terror\t")

@@ -34,7 +34,7 @@ var mistakes = []mistake{
 	{installation: nginxWith("keys_zone=site:10m", "proxy_cache_min_uses 4;"), setting: "proxy_cache_min_uses", traffic: pages},
 	{installation: nginxWith("keys_zone=site:10m max_size=200m", "proxy_cache_valid 200 2s;"), setting: "proxy_cache_valid", traffic: pages},
 	{installation: nginxWith("keys_zone=site:10m max_size=200m inactive=5s"), setting: "proxy_cache_key", traffic: pages, tracked: true},
-	{installation: nginxWith("keys_zone=site:10m max_size=200m inactive=2s"), setting: "inactive", traffic: pages, ttls: mixedTTLs},
+	{installation: nginxWith("keys_zone=site:10m max_size=200m inactive=3s", "proxy_cache_valid 200 10m;"), setting: "inactive", traffic: pages, ttls: mixedTTLs},
 
 	{installation: varnishWith("-s malloc,100m -p default_ttl=2 -p default_grace=0"), setting: "default_ttl", traffic: pages},
 	{installation: varnishWith("-s malloc,100m -t 5 -p default_grace=1"), setting: "default_grace", traffic: pages},

@@ -66,25 +66,33 @@ func (t trial) record(ctx context.Context) (_ []byte, err error) {
 		return nil, err
 	}
 	recording := bytes.NewBufferString("time,key,size,op,ttl,cache_status\n")
-	start := time.Now()
-	for _, r := range t.requests {
-		if time.Sleep(time.Until(start.Add(r.due))); ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		sent := time.Now()
-		if err := d.connection.SetDeadline(sent.Add(patience)); err != nil {
-			return nil, err
-		}
-		hit, err := server.send(r)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", r.key, err)
-		}
+	err = d.sendPaced(ctx, server, t.requests, func(r request, sent time.Time, hit bool) {
 		status := "miss"
 		if hit {
 			status = "hit"
 		}
 		op := map[packed.Op]string{packed.Get: "get", packed.Set: "set", packed.Delete: "delete"}[r.op]
 		fmt.Fprintf(recording, "%d.%09d,%s,%d,%s,%g,%s\n", sent.Unix(), sent.Nanosecond(), r.key, r.size, op, r.ttl.Seconds(), status)
+	})
+	return recording.Bytes(), err
+}
+
+// sendPaced sends each request when it is due, and reports when that was and whether it hit.
+func (d *daemon) sendPaced(ctx context.Context, server client, requests []request, report func(r request, sent time.Time, hit bool)) error {
+	start := time.Now()
+	for _, r := range requests {
+		if time.Sleep(time.Until(start.Add(r.due))); ctx.Err() != nil {
+			return ctx.Err()
+		}
+		sent := time.Now()
+		if err := d.connection.SetDeadline(sent.Add(patience)); err != nil {
+			return err
+		}
+		hit, err := server.send(r)
+		if err != nil {
+			return fmt.Errorf("%s: %w", r.key, err)
+		}
+		report(r, sent, hit)
 	}
-	return recording.Bytes(), nil
+	return nil
 }
