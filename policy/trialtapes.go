@@ -14,7 +14,7 @@ type trialTapes struct {
 }
 
 func (t *trialTapes) reset(capacity int64, ghostShare float64) {
-	t.TapePair.Reset(true, false)
+	t.Reset(true, false)
 	t.open(capacity)
 	t.Scale = container.NewScale(capacity)
 	t.ghostFree = t.Share(ghostShare)

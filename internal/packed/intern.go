@@ -145,13 +145,6 @@ func (in *Interner) probe(at uint32, key uint64) *slot {
 	}
 }
 
-func (in *Interner) gather(found *[touchSpan]slot, homes []uint32) {
-	slots := in.slots
-	for i, home := range homes {
-		found[i%touchSpan] = slots[home]
-	}
-}
-
 func (in *Interner) idOfSmallNumber(key uint64) uint32 {
 	in.direct = extended(in.direct, 1<<bits.Len64(key))
 	if in.direct[key] == 0 {

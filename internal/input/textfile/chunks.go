@@ -47,7 +47,8 @@ type chunker struct {
 
 // read fills a chunk. What a failed read leaves of a line is never yielded.
 func (c *chunker) read(to *chunk) {
-	text, end := append(to.buffer[:0], c.partial...), 0
+	text, end := to.buffer[:0], 0
+	text = append(text, c.partial...)
 	for length := c.length; end == 0 && c.err == nil; length *= 4 {
 		if len(text) > MaxLine {
 			c.err = errLongLine

@@ -67,16 +67,16 @@ var keys = []key{
 	{"format", named(func(s *settings) *string { return &s.read.Format }, parseText), onlyTraces},
 	{"columns", named(func(s *settings) *string { return &s.read.Columns }, parseText), onlyTraces | isList},
 	{"time-format", named(func(s *settings) *string { return &s.read.TimeFormat }, parseText), onlyTraces},
-	{"skip-bad", named(func(s *settings) *bool { return &s.read.SkipBad }, either("false", "true")), onlyTraces},
+	{"skip-bad", named(func(s *settings) *bool { return &s.read.SkipBad }, trueOrFalse), onlyTraces},
 	{"block-size", number(func(s *settings) *int64 { return &s.read.BlockSize }, aboveZero(units.ParseBytes), 1), onlyTraces | sweepable},
 	{"limit", number(func(s *settings) *int64 { return &s.read.Limit }, aboveZero(units.ParseCount), 1), onlyTraces | sweepable},
 	{"ttl", number(func(s *settings) *time.Duration { return &s.read.TTL }, units.ParseDuration, 1e6), onlyTraces | sweepable},
-	{"strip-query", named(func(s *settings) *bool { return &s.read.StripQuery }, either("false", "true")), onlyTraces | sweepable},
-	{"unit-size", named(func(s *settings) *bool { return &s.read.UnitSize }, either("false", "true")), onlyTraces | sweepable},
+	{"strip-query", named(func(s *settings) *bool { return &s.read.StripQuery }, trueOrFalse), onlyTraces | sweepable},
+	{"unit-size", named(func(s *settings) *bool { return &s.read.UnitSize }, trueOrFalse), onlyTraces | sweepable},
 	{"resize", func(s *settings, rule string) (float64, error) { return math.NaN(), s.read.SetResize(rule) }, onlyTraces | sweepable},
 	{"log-format", named(func(s *settings) *string { return &s.read.LogFormat }, parseText), onlyTraces},
 	{"size-unit", named(func(s *settings) *int64 { return &s.read.SizeUnit }, tracereader.ParseSizeUnit), onlyTraces},
-	{"ignore-ttl", named(func(s *settings) *bool { return &s.read.IgnoreTTL }, either("false", "true")), onlyTraces | sweepable},
+	{"ignore-ttl", named(func(s *settings) *bool { return &s.read.IgnoreTTL }, trueOrFalse), onlyTraces | sweepable},
 	{"warmup-trace", named(func(s *settings) *string { return &s.read.WarmupTrace }, parseText), onlyTraces},
 }
 
@@ -179,11 +179,9 @@ func aboveZero[T ~int64](parse func(string) (T, error)) func(string) (T, error) 
 	}
 }
 
-func either(off, on string) func(string) (bool, error) {
-	return func(text string) (bool, error) {
-		if text != off && text != on {
-			return false, spec.Unknown("value", text, []string{off, on})
-		}
-		return text == on, nil
+func trueOrFalse(text string) (bool, error) {
+	if text != "false" && text != "true" {
+		return false, spec.Unknown("value", text, []string{"false", "true"})
 	}
+	return text == "true", nil
 }
