@@ -53,6 +53,7 @@ var mistakes = []mistake{
 	{installation: memcachedWith("-m 16"), setting: "-m", traffic: items},
 	{installation: memcachedWith("-m 32", "-f 4"), setting: "-f", traffic: items},
 	{installation: memcachedWith("-m 32", "-n 12000"), setting: "-n", traffic: items},
+	{installation: memcachedWith("-m 512", "-I 512k"), setting: "-I", traffic: large},
 	{installation: memcachedWith("-m 8", "-o slab_automove=0"), setting: "slab_automove", traffic: shifting, stretch: 2},
 }
 

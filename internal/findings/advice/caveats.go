@@ -42,6 +42,9 @@ func (a *Advice) caveats() (claims []finding.Claim) {
 		add("refused-writes", "MONITOR does not show the writes that a full server refuses. So the keys of %s are given the sizes of keys like them; if they do not exist, the gains are smaller.",
 			units.Counted(a.Guessed, "read"))
 	}
+	if a.Oversized > a.Now.Requests/200 {
+		add("oversized", "memcached logs no size for an item that is too large, so those of %s are guessed. Check that yours fit the new -I.", units.Counted(a.Oversized, "read"))
+	}
 	if a.Unset > a.Now.Requests/20 {
 		add("never-set", "%s are of keys whose value the log never shows, and count as not cacheable. If those were set before it began, the real hit rate is higher: capture for longer.",
 			units.Counted(a.Unset, "read"))

@@ -117,6 +117,16 @@ warning: memcached skipped 1,200 lines`
 	}
 }
 
+func TestAStoreThatIsTooLargeLogsItsLookupAfterItself(t *testing.T) {
+	got := transcribe(NewMemcached, `ts=1.0 gid=1 type=item_get key=a status=not_found clsid=0 cfd=12 size=0
+ts=1.1 gid=2 type=item_store key=a status=too_large cmd=set ttl=0 clsid=12 cfd=1211738784 size=0
+ts=1.1 gid=3 type=item_get key=a status=not_found clsid=0 cfd=12 size=0
+ts=2.0 gid=4 type=item_get key=a status=not_found clsid=0 cfd=12 size=0`)
+	if want := "skip: store was too large\nmiss \"a\" 0 bypass\nmiss \"a\" 0 miss"; strings.TrimSpace(got) != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
+
 func FuzzReaders(f *testing.F) {
 	f.Add(monitor(`SET a\x00 x EX 2 NX; GETEX a PXAT 5; MSET a b c; EXPIRE a 1 LT; 1:FLUSHDB`))
 	f.Add("ts=1.0 gid=1 type=item_get key=%41 status=found cfd=1 size=1\nts=1.0 gid=2 type=item_store key=A status=stored cmd=append ttl=5 cfd=1 size=1\nskipped=1")

@@ -30,6 +30,7 @@ const (
 	found
 	notFound
 	foundDead // expired or flushed
+	unfit     // not found, and then too large to store
 	stored
 	appended
 	deleted
@@ -45,12 +46,14 @@ type memcached struct {
 	taken, ended int64           // events that entered and left it
 	lastLookup   map[int64]int64 // by connection
 	key          []byte
+	// refused holds the keys of sets that were too large, until the lookup that each logs after itself.
+	refused      map[string]bool
 	stores, lost int64
 }
 
 // NewMemcached returns a reader of "watch fetchers mutations".
 func NewMemcached(out Sink) Reader {
-	return &memcached{ledger: newLedger(out), waiting: make([]event, lookAhead), lastLookup: map[int64]int64{}}
+	return &memcached{ledger: newLedger(out), waiting: make([]event, lookAhead), lastLookup: map[int64]int64{}, refused: map[string]bool{}}
 }
 
 // IsWatchLine reports whether a line starts as those of watch do.
@@ -122,6 +125,15 @@ func (m *memcached) Line(line []byte) error {
 	case kind == "deleted":
 		e.kind = deleted
 		m.claim(m.taken - 1)
+	case kind == "item_store" && status == "too_large": // Its cfd and its size are not the set's.
+		m.stores++
+		m.refuse(string(f.cmd) == "set")
+		return nil
+	case kind == "item_get" && m.refused[string(m.key)]:
+		delete(m.refused, string(m.key))
+		if e.kind = deleted; status != "found" { // The set removes the old value.
+			return nil
+		}
 	case kind == "item_store":
 		m.stores++
 		m.claim(m.lastLookup[connection])
@@ -169,6 +181,21 @@ func (m *memcached) claim(at int64) {
 	}
 }
 
+// refuse marks the miss that a store which was too large came to answer.
+func (m *memcached) refuse(isSet bool) {
+	if m.out.Skip("store was too large"); isSet {
+		m.refused[string(m.key)] = true
+	}
+	for at := m.taken - 1; at >= m.ended; at-- {
+		if e := &m.waiting[at%lookAhead]; bytes.Equal(e.key, m.key) {
+			if e.kind == notFound {
+				e.kind = unfit
+			}
+			return
+		}
+	}
+}
+
 func (m *memcached) enqueue(e event) {
 	if m.taken-m.ended == lookAhead {
 		m.end()
@@ -203,6 +230,9 @@ func (m *memcached) end() {
 			known.deadline = e.time
 		}
 		m.read(e.key, known, e.time, packed.ServedMiss)
+	case unfit:
+		known.deadline = e.time
+		m.read(e.key, known, e.time, packed.ServedBypass)
 	case stored:
 		deadline := int64(never)
 		if e.ttl != 0 {

@@ -2,6 +2,7 @@ package tuning
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -117,6 +118,27 @@ func (t *traffic) markUnset() (reads int64, _ error) {
 	if marks != nil {
 		t.marks = marks
 	}
+	return reads, err
+}
+
+// guessOversized gives sizes to the items that memcached refused as too large: mostly
+// a little over its limit, and never four times that.
+func (t *traffic) guessOversized() (reads int64, err error) {
+	if t.settings.Name != "memcached" {
+		return 0, nil
+	}
+	refused := make([]bool, t.Keys.Len())
+	err = eachRow(t.Trace, func(r *row) { refused[r.id] = refused[r.id] || r.Op == packed.Miss && r.Served == packed.ServedBypass })
+	if err != nil || !slices.Contains(refused, true) {
+		return 0, err
+	}
+	t.Trace, err = t.rewritten(t.Keys, func(r *row) bool {
+		if refused[r.id] && r.Op == packed.Miss {
+			r.Op, r.Size = packed.Get, int64(float64(t.settings.Memcached.MaxItem)/math.Sqrt(1-0.9*evenly(int(r.id))))
+			reads++
+		}
+		return true
+	})
 	return reads, err
 }
 

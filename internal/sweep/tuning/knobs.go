@@ -223,6 +223,9 @@ func (s *search) redisKnobs() []knob {
 func (s *search) memcachedKnobs() []knob {
 	return []knob{
 		{"max-item", []Cause{TooLarge}, theLeast, func(from cache, now serverspec.Settings) (caches []cache) {
+			if ample := min(16*now.Memcached.MaxItem, from.Capacity/2/mebibyte*mebibyte, 1<<30); s.lacksLargest && ample > now.Memcached.MaxItem {
+				return []cache{from.With("max-item", units.ExactBytes(ample))} // A limit that is too high costs nothing.
+			}
 			for size := int64(mebibyte); size <= min(from.Capacity/2, 1<<30) && size/2 <= s.Summary.Largest+1024; size *= 2 {
 				if size > now.Memcached.MaxItem {
 					caches = append(caches, from.With("max-item", units.ExactBytes(size)))

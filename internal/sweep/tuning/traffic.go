@@ -24,6 +24,8 @@ type traffic struct {
 	ttls  []int64
 	// inheritedUntil says when a copy from before the log's start was seen to have expired.
 	inheritedUntil map[uint32]int64
+	// lacksLargest says that the sizes of the items over memcached's limit are guesses.
+	lacksLargest bool
 	// ownKey is true for the ids whose location a change to the key does not reach. It may be nil.
 	ownKey []bool
 }
@@ -125,6 +127,10 @@ func newTraffic(ctx context.Context, log *packed.Trace, r *Result, o Options) (_
 			return nil, err
 		}
 	}
+	if r.Oversized, err = t.guessOversized(); err != nil {
+		return nil, err
+	}
+	t.lacksLargest = r.Oversized > 0
 	if r.Guessed, err = t.guessRefused(ctx); err != nil {
 		return nil, err
 	}

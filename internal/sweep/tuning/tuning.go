@@ -38,6 +38,8 @@ type Result struct {
 	// Unset counts the reads of keys for which a capture shows no value. Guessed
 	// counts those that are taken for writes that the server refused.
 	Unset, Guessed int64
+	// Oversized counts the reads of items that memcached refused as too large, without logging their sizes.
+	Oversized int64
 	// Failed counts the log's answers with status 503, which are not replayed.
 	Failed int64
 

@@ -238,6 +238,18 @@ func TestWholeSecondsDoNotShortenAShortTTL(t *testing.T) {
 	}
 }
 
+func TestItemsThatWereTooLargeAreGuessed(t *testing.T) {
+	var capture strings.Builder
+	for i := range 600 {
+		lookup := fmt.Sprintf("ts=%d.0 gid=1 type=item_get key=%d status=not_found clsid=0 cfd=9 size=0\n", i, i%6)
+		fmt.Fprintf(&capture, "%sts=%d.0 gid=2 type=item_store key=%d status=too_large cmd=set ttl=0 clsid=9 cfd=0 size=0\n%[1]s", lookup, i, i%6)
+	}
+	r := made.Study(t, capture.String(), "-m 64")
+	if r.Now.Misses[tuning.TooLarge] != 594 || len(r.Changes) != 1 || r.Changes[0].Cache.Value("max-item") != "16MiB" || r.Changes[0].Hits != 594 {
+		t.Errorf("got %v and %+v", r.Now.Misses, r.Changes)
+	}
+}
+
 func TestAGainMustLast(t *testing.T) {
 	config := made.Nginx("keys_zone=site:10m inactive=1m", "proxy_cache_valid 1d;")
 	steady := func(from, to int) made.Log {
