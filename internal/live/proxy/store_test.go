@@ -152,6 +152,9 @@ var longMemories = map[string]string{"adaptsize": "adaptsize:interval=1000", "le
 
 // Ghosts, keys that are never admitted and bodies that take no room must all give their ids back.
 func TestMemoryLevelsOffWhenEveryKeyIsNew(t *testing.T) {
+	if testing.Short() {
+		t.Skip("-short goes with the race detector, which pads small allocations")
+	}
 	const capacity = 1 << 20
 	for _, spec := range must(policy.Parse("all,lru:admit-after=2,s3fifo:admit-chance=0.5")) {
 		if spec.Offline() {
