@@ -14,6 +14,9 @@ func Each[T any](state []T, ids []uint32) {
 	each(unsafe.Pointer(unsafe.SliceData(state)), unsafe.Sizeof(element), ids)
 }
 
+// One is Each for a single id.
+func One[T any](state []T, id uint32) { Each(state, []uint32{id}) }
+
 // Rows is Each for state that holds width elements for each id.
 func Rows[T any](state []T, width int, ids []uint32) {
 	var element T

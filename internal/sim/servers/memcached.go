@@ -1,8 +1,10 @@
 package servers
 
 import (
+	"math"
 	"math/bits"
 
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
 )
 
@@ -10,9 +12,8 @@ import (
 // pages, first come first served, to classes of one chunk size each, and a class
 // evicts only its own items. Pages change hands only through automove.
 //
-// An object's stamp is the second of its last promoting use, its count is the
-// index of its class, and its marks hold its queue and two flags. Its slot is its
-// chunk, or for a chained item the index of its first link.
+// An object's stamp is the second in which it was stored, its count is the index
+// of its class, and its marks hold its segment and two flags.
 type memcached struct {
 	store
 	settings serverspec.Memcached
@@ -32,14 +33,11 @@ const (
 	longestKey   = 250
 )
 
-// The queues of a class, and the other marks of an object in memcached.
+// The marks of an object in memcached.
 const (
-	hot = iota
-	warm
-	cold
-	queueMarks = 3
-	fetched    = 4 // it was hit once
-	active     = 8 // it was hit again, and not yet moved for that
+	segmentMark = 1 // hot or warm
+	fetched     = 2 // it was hit once
+	active      = 4 // it was hit again, and not yet moved for that
 )
 
 func (m *memcached) Reset(setup Setup) {
@@ -50,7 +48,7 @@ func (m *memcached) Reset(setup Setup) {
 		m.classes = make([]slabClass, len(sizes))
 	}
 	for i, size := range sizes {
-		m.classes[i].reset(size, &m.store)
+		m.classes[i].reset(size)
 	}
 	for size, class := int64(serverspec.LargestChunk), len(sizes)-1; size >= itemOverhead; size -= max(size/32, 1) {
 		for class > 0 && sizeBand(sizes[class-1]) >= sizeBand(size) {
@@ -97,16 +95,22 @@ func (m *memcached) Get(now int64, id uint32, size, _ int64) Outcome {
 	case 0:
 		o.marks |= fetched
 	case fetched:
-		o.stamp = m.clock
-		if o.marks&queueMarks != cold {
-			o.marks |= active
+		c, s, at := m.locate(o)
+		if s.items[at].used = m.clock; at >= s.edge {
+			o.marks, s.items[at].order = o.marks|active, 1
 			break
 		}
-		c := &m.classes[o.count]
-		m.requeue(c, id, warm)
+		c.warmUp(m.objects, s, at)
 		m.balance(c)
 	}
 	return Hit
+}
+
+// locate finds the item of a held object.
+func (m *memcached) locate(o *object) (c *slabClass, s *segment, at int) {
+	c = &m.classes[o.count]
+	s = &c.segments[o.marks&segmentMark]
+	return c, s, s.index(o)
 }
 
 func (m *memcached) Fill(now int64, id uint32, size, ttl int64) { m.Set(now, id, size, ttl) }
@@ -123,16 +127,18 @@ func (m *memcached) Set(now int64, id uint32, size, ttl int64) {
 	}
 	// A capture holds the set with which the client answered its miss. That is the fill over again.
 	if o.held() && o.marks == hot && o.size == size && m.clock-o.stamp <= 1 {
-		m.drop(id, Changed)
+		if c, s, at := m.locate(o); at >= s.edge {
+			m.dropItem(c, s, at, Changed)
+		}
 	}
 	class := m.classFor(bytes)
 	c := &m.classes[class]
-	var place uint32
+	var chunk uint32
 	var found bool
 	if bytes > serverspec.LargestChunk {
-		place, found = m.takeChain(id, size)
+		chunk, found = m.takeChain(id, size)
 	} else {
-		place, found = m.takeChunk(c, id)
+		chunk, found = m.takeChunk(c, id)
 	}
 	if o.held() { // The old item keeps its chunk until the new one has its own.
 		m.drop(id, Changed)
@@ -146,9 +152,10 @@ func (m *memcached) Set(now int64, id uint32, size, ttl int64) {
 		deadline = after(int64(m.clock)*second, roundUp(min(ttl, never/2), second))
 	}
 	o.hold(size, deadline)
-	o.stamp, o.count, o.marks, o.slot = m.clock, class, hot, place
-	c.queues[hot].push(m.objects, id)
-	c.bytes[hot] += bytes
+	o.stamp, o.count, o.marks = m.clock, class, hot
+	it := c.segments[hot].push(m.objects, id, uint32(bytes))
+	it.chunk, it.used, it.expires = chunk, m.clock, uint32(min(deadline/second, math.MaxUint32))
+	c.bytes += bytes
 	c.timers.add(m.objects, id)
 	m.balance(c)
 }
@@ -162,84 +169,67 @@ func (m *memcached) Delete(now int64, id uint32) {
 }
 
 func (m *memcached) drop(id uint32, why Outcome) {
-	o := &m.objects[id]
-	c, bytes := &m.classes[o.count], m.itemBytes(id, o.size)
-	c.queues[o.marks&queueMarks].remove(o)
-	c.bytes[o.marks&queueMarks] -= bytes
-	if bytes > serverspec.LargestChunk {
-		m.releaseChain(o.slot)
+	c, s, at := m.locate(&m.objects[id])
+	m.dropItem(c, s, at, why)
+}
+
+func (m *memcached) dropItem(c *slabClass, s *segment, at int, why Outcome) {
+	it := &s.items[at]
+	if c.bytes -= int64(it.bytes); it.bytes > serverspec.LargestChunk {
+		m.releaseChain(it.chunk)
 	} else {
-		c.release(o.slot)
+		c.release(it.chunk)
 	}
-	if o.state = why; why == Evicted {
+	if m.objects[it.id].state = why; why == Evicted {
 		m.evictions++
 	}
-}
-
-// requeue makes an item the newest of a queue, and no longer active.
-func (m *memcached) requeue(c *slabClass, id uint32, queue uint8) {
-	o := &m.objects[id]
-	bytes := m.itemBytes(id, o.size)
-	c.bytes[o.marks&queueMarks] -= bytes
-	c.bytes[queue] += bytes
-	c.queues[o.marks&queueMarks].remove(o)
-	c.queues[queue].push(m.objects, id)
-	o.marks = o.marks&fetched | queue
-}
-
-// coldAge returns the age in seconds of the class's next victim, or 0 without one.
-func (m *memcached) coldAge(c *slabClass) uint32 {
-	if c.bytes[cold] == 0 {
-		return 0
-	}
-	return m.clock - m.objects[c.queues[cold].oldest(m.objects)].stamp
+	s.remove(at)
 }
 
 // balance does the work of the maintainer thread, which is taken to keep up. HOT
 // may hold 20% of a class's bytes and WARM 40%, and their oldest items may be 0.2
 // and 2 times as old as COLD's.
 func (m *memcached) balance(c *slabClass) {
-	if expired := int64(m.clock)*second - 1; c.timers.next <= expired {
-		for i := range c.queues {
-			for q := &c.queues[i]; m.objects[q.oldest(m.objects)].deadline <= expired; {
-				m.drop(q.oldest(m.objects), Expired)
-			}
-		}
+	if c.timers.next < int64(m.clock)*second {
+		m.dropExpiredTails(c)
 	}
-	total, age := c.bytes[hot]+c.bytes[warm]+c.bytes[cold], m.coldAge(c)
-	m.trim(c, hot, total/5, age/5)
-	m.trim(c, warm, 2*total/5, 2*age)
+	age := c.coldAge(m.clock)
+	c.trim(m.objects, &c.segments[hot], m.clock, c.bytes/5, age/5)
+	c.trim(m.objects, &c.segments[warm], m.clock, 2*c.bytes/5, 2*age)
 }
 
-func (m *memcached) trim(c *slabClass, queue uint8, mostBytes int64, mostAge uint32) {
-	for c.bytes[queue] > 0 {
-		id := c.queues[queue].oldest(m.objects)
-		switch o := &m.objects[id]; {
-		case o.marks&active != 0:
-			m.requeue(c, id, warm)
-		case c.bytes[queue] > mostBytes || m.clock-o.stamp > mostAge:
-			m.requeue(c, id, cold)
-		default:
-			return
+func (m *memcached) dropExpiredTails(c *slabClass) {
+	for i := range c.segments {
+		for s := &c.segments[i]; s.edge < len(s.items) && s.items[s.edge].expires < m.clock; {
+			m.dropItem(c, s, s.edge, Expired)
 		}
+	}
+	for s := c.coldest(); s != nil && s.items[s.head].expires < m.clock; s = c.coldest() {
+		m.dropItem(c, s, s.head, Expired)
 	}
 }
 
 // evict frees a chunk of the class, and reports whether it had an item to give up.
 func (m *memcached) evict(c *slabClass) bool {
-	for _, queue := range [...]uint8{cold, hot, warm} {
-		if c.bytes[queue] == 0 {
-			continue
+	s := c.coldest()
+	if s == nil {
+		if s = &c.segments[hot]; s.len == 0 {
+			s = &c.segments[warm]
 		}
-		if id := c.queues[queue].oldest(m.objects); m.objects[id].deadline < int64(m.clock)*second {
-			m.drop(id, Expired)
-		} else {
-			c.evictedNow++
-			m.drop(id, Evicted)
-		}
-		return true
 	}
-	return false
+	switch {
+	case s.len == 0:
+		return false
+	case s.items[s.head].expires < m.clock:
+		m.dropItem(c, s, s.head, Expired)
+	default:
+		c.evictedNow++
+		m.dropItem(c, s, s.head, Evicted)
+	}
+	if s.len > 0 {
+		prefetch.One(m.objects, s.items[s.head].id)
+	}
+	return true
 }
 
 // tickUntil does what memcached does once a second.

@@ -57,7 +57,7 @@ func (m *memcached) automove() {
 		if c.evictedNow > 0 {
 			share = int(int64(c.evictedNow) * wholeShare / int64(evictions))
 		}
-		c.history.record(m.watched%automoveWindow, m.coldAge(c), uint32(share), c.evictedNow > 0, c.grewNow)
+		c.history.record(m.watched%automoveWindow, c.coldAge(m.clock), uint32(share), c.evictedNow > 0, c.grewNow)
 		c.evictedNow, c.grewNow = 0, false
 		for c.history.busy == 0 && 2*len(c.free) > 5*c.perPage {
 			m.takePage(c)

@@ -32,8 +32,7 @@ type slabClass struct {
 	owners    []uint32 // the id in each chunk that is not free
 	free      []uint32 // chunk numbers
 
-	queues [3]queue
-	bytes  [3]int64 // of the items in each queue
+	segmentedLRU
 
 	timers            timers
 	crawls, crawlWait int64 // when the crawler next comes, and its last wait
@@ -45,16 +44,15 @@ type slabClass struct {
 
 const noOwner = math.MaxUint32
 
-func (c *slabClass) reset(chunkSize int64, s *store) {
+func (c *slabClass) reset(chunkSize int64) {
 	*c = slabClass{
-		chunkSize: chunkSize, perPage: int(pageSize / chunkSize), queues: c.queues,
+		chunkSize: chunkSize, perPage: int(pageSize / chunkSize), segmentedLRU: segmentedLRU{segments: c.segments},
 		owners: c.owners[:0], free: c.free[:0], timers: c.timers,
 		crawls: minute + 5*second, crawlWait: minute, // The first crawl, at the start, finds nothing.
 	}
 	c.timers.reset()
-	for i := range c.queues {
-		c.queues[i].reset(s)
-	}
+	c.segments[hot].reset()
+	c.segments[warm].reset()
 }
 
 func (c *slabClass) addPage() {
@@ -108,7 +106,8 @@ func (m *memcached) takePage(c *slabClass) {
 		case id == noOwner:
 		case room > 0 && m.objects[id].deadline >= m.ticks:
 			room--
-			m.objects[id].slot = c.take(id)
+			_, s, at := m.locate(&m.objects[id])
+			s.items[at].chunk = c.take(id)
 		default:
 			m.drop(id, Evicted)
 			c.free = c.free[:room]

@@ -179,7 +179,7 @@ func leftOver(model Model) (bytes int64) {
 	case *memcached:
 		bytes = m.used - m.sparePages*pageSize
 		for _, c := range m.classes {
-			bytes += c.bytes[hot] + c.bytes[warm] + c.bytes[cold] - int64(c.pages)*pageSize + int64(c.pages*c.perPage-len(c.free))
+			bytes += c.bytes - int64(c.pages)*pageSize + int64(c.pages*c.perPage-len(c.free))
 		}
 	}
 	return bytes

@@ -108,7 +108,7 @@ func (t *timers) due(objects []object, by int64) (id uint32, found bool) {
 		} else {
 			t.first++
 			if ahead := t.first + prefetchBatch; ahead < len(t.queue) {
-				prefetch.Each(objects, []uint32{t.queue[ahead].id})
+				prefetch.One(objects, t.queue[ahead].id)
 			}
 		}
 		if earliest.stands(objects) {
