@@ -1,6 +1,9 @@
 package packed
 
-import "strconv"
+import (
+	"math/bits"
+	"strconv"
+)
 
 // Keys gives the text of each id. Ids have distinct keys.
 type Keys interface {
@@ -10,6 +13,34 @@ type Keys interface {
 	// Memory returns roughly the bytes held.
 	Memory() int64
 }
+
+// KeyLengths returns the bytes in each id's key.
+func KeyLengths(keys Keys) []uint32 {
+	lengths := make([]uint32, keys.Len())
+	if numbers, ok := keys.(NumberKeys); ok {
+		for id, number := range numbers {
+			lengths[id] = digitsOf(number)
+		}
+		return lengths
+	}
+	var key []byte
+	for id := range lengths {
+		key = keys.Append(key[:0], uint32(id))
+		lengths[id] = uint32(len(key))
+	}
+	return lengths
+}
+
+func digitsOf(number uint64) uint32 {
+	digits := uint32(bits.Len64(number)) * 1233 >> 12 // 1233/4096 is log10(2), so this is right or one short.
+	if number >= leastWithMore[digits] {
+		digits++
+	}
+	return digits
+}
+
+// leastWithMore holds the least number that has more than so many digits.
+var leastWithMore = [...]uint64{0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19}
 
 // NumberKeys are keys that are decimal numbers, as in binary traces.
 type NumberKeys []uint64

@@ -47,7 +47,7 @@ func newInput(t *packed.Trace, warmRows, gets, memory int64) *Input {
 		warmRows:   warmRows,
 		gets:       gets,
 		nextHits:   sync.OnceValues(func() (*packed.Derived, error) { return findNextHits(t, memory) }),
-		keyLengths: sync.OnceValue(func() []uint32 { return keyLengths(t.Keys) }),
+		keyLengths: sync.OnceValue(func() []uint32 { return packed.KeyLengths(t.Keys) }),
 	}
 }
 

@@ -95,15 +95,8 @@ func (r *Runner) startServer() bool {
 	return true
 }
 
-func keyLengths(keys packed.Keys) []uint32 {
-	lengths := make([]uint32, keys.Len())
-	var key []byte
-	for id := range lengths {
-		key = keys.Append(key[:0], uint32(id))
-		lengths[id] = uint32(len(key))
-	}
-	return lengths
-}
+// serverSpan is short, since a model has work to do while so few objects come from memory.
+const serverSpan = 8
 
 // decideByServer is decide for a server's model, which handles TTLs and size changes itself.
 func (r *Runner) decideByServer(from, to int) {
@@ -112,29 +105,37 @@ func (r *Runner) decideByServer(from, to int) {
 	} else {
 		clear(r.clock[from:to])
 	}
-	replay := (*Runner).serveAtOnce
 	if r.config.Latency.Model == results.QueueModel {
-		replay = (*Runner).serveQueued
-	}
-	for ids := r.scanner.IDs; from < to; from += span {
-		if r.in.IDs() >= manyIDs {
-			r.server.model.Prefetch(ids[min(from+lead, len(ids)):min(from+lead+span, len(ids))])
-		}
-		replay(r, from, min(from+span, to))
+		r.serveQueued(from, to)
+	} else {
+		r.serveAtOnce(from, to)
 	}
 	r.server.peak = max(r.server.peak, r.server.model.Peak())
 }
 
+func (r *Runner) prefetchForServer(row int) {
+	if ids := r.scanner.IDs; r.in.IDs() >= manyIDs {
+		r.server.model.Prefetch(ids[min(row+span, len(ids)):min(row+span+serverSpan, len(ids))])
+	}
+}
+
 func (r *Runner) serveAtOnce(from, to int) {
 	model, block := r.server.model, &r.scanner.Block
-	for i := from; i < to; i++ {
-		now, id, size, ttl := r.clock[i], block.IDs[i], block.Sizes[i], ttlAt(block, i)
-		switch r.outcomes[i] = tally.Miss; {
-		case opAt(block, i) != packed.Get:
-			r.serveChange(i)
-		case model.Get(now, id, size, ttl).IsHit():
-			r.outcomes[i] = tally.Hit
-		default:
+	plain := len(block.Ops) == 0 && len(block.TTLs) == 0
+	for i := uint(from); i < uint(min(to, packed.BlockLen)); i++ {
+		if i%serverSpan == 0 {
+			r.prefetchForServer(int(i))
+		}
+		now, id, size, ttl := r.clock[i], block.IDs[i], block.Sizes[i], int64(0)
+		if r.outcomes[i] = tally.Hit; !plain {
+			if ttl = ttlAt(block, int(i)); opAt(block, int(i)) != packed.Get {
+				r.outcomes[i] = tally.Miss
+				r.serveChange(int(i))
+				continue
+			}
+		}
+		if !model.Get(now, id, size, ttl).IsHit() {
+			r.outcomes[i] = tally.Miss
 			model.Fill(now, id, size, ttl)
 		}
 	}
@@ -152,6 +153,9 @@ func (r *Runner) serveChange(i int) {
 func (r *Runner) serveQueued(from, to int) {
 	model, block, link, hitTime := r.server.model, &r.scanner.Block, &r.link, float64(r.config.Latency.HitTime)
 	for i := from; i < to; i++ {
+		if i%serverSpan == 0 {
+			r.prefetchForServer(i)
+		}
 		now, id, size, op := r.clock[i], block.IDs[i], block.Sizes[i], opAt(block, i)
 		for link.hasArrival(now) {
 			if f := link.take(); !f.stale {

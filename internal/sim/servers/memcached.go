@@ -2,7 +2,6 @@ package servers
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
@@ -18,8 +17,8 @@ type memcached struct {
 	store
 	settings serverspec.Memcached
 	classes  []slabClass
-	// firstFit gives, for each eighth of a doubling, the first class that might fit such a size.
-	firstFit   [8 * 21]uint8
+	// firstFit gives, for each 64th of a doubling, the first class that might fit such a size.
+	firstFit   [64 * 20]uint8
 	links      links
 	sparePages int64  // given back by classes, and still counted as used
 	watched    int    // the seconds that automove has seen
@@ -50,7 +49,7 @@ func (m *memcached) Reset(setup Setup) {
 	for i, size := range sizes {
 		m.classes[i].reset(size)
 	}
-	for size, class := int64(serverspec.LargestChunk), len(sizes)-1; size >= itemOverhead; size -= max(size/32, 1) {
+	for size, class := int64(serverspec.LargestChunk), len(sizes)-1; size >= itemOverhead; size -= max(size/256, 1) {
 		for class > 0 && sizeBand(sizes[class-1]) >= sizeBand(size) {
 			class--
 		}
@@ -60,10 +59,8 @@ func (m *memcached) Reset(setup Setup) {
 	m.sparePages, m.watched, m.clock, m.ticks = 0, 0, 0, second
 }
 
-func sizeBand(size int64) int {
-	length := bits.Len64(uint64(size))
-	return 8*length + int(size>>(length-4)&7)
-}
+// sizeBand takes a float's exponent and first six bits.
+func sizeBand(size int64) int { return int(math.Float64bits(float64(size))>>46) - 1023<<6 }
 
 // classFor returns the index of the first class with chunks of this size, or else the last.
 func (m *memcached) classFor(bytes int64) uint8 {
@@ -101,7 +98,7 @@ func (m *memcached) Get(now int64, id uint32, size, _ int64) Outcome {
 			break
 		}
 		c.warmUp(m.objects, s, at)
-		m.balance(c)
+		m.changed(c)
 	}
 	return Hit
 }
@@ -157,7 +154,7 @@ func (m *memcached) Set(now int64, id uint32, size, ttl int64) {
 	it.chunk, it.used, it.expires = chunk, m.clock, uint32(min(deadline/second, math.MaxUint32))
 	c.bytes += bytes
 	c.timers.add(m.objects, id)
-	m.balance(c)
+	m.changed(c)
 }
 
 func (m *memcached) Delete(now int64, id uint32) {
@@ -186,11 +183,18 @@ func (m *memcached) dropItem(c *slabClass, s *segment, at int, why Outcome) {
 	s.remove(at)
 }
 
-// balance does the work of the maintainer thread, which is taken to keep up. HOT
-// may hold 20% of a class's bytes and WARM 40%, and their oldest items may be 0.2
-// and 2 times as old as COLD's.
+// changed notes a new or moved item. The maintainer thread works in batches, and is
+// taken never to fall behind by more than a second, or a 64th of a class's items.
+func (m *memcached) changed(c *slabClass) {
+	if c.changes++; c.changes > (c.segments[hot].len+c.segments[warm].len)/64 {
+		m.balance(c)
+	}
+}
+
+// balance does the maintainer's work. HOT may hold 20% of a class's bytes and WARM
+// 40%, and their oldest items may be 0.2 and 2 times as old as COLD's.
 func (m *memcached) balance(c *slabClass) {
-	if c.timers.next < int64(m.clock)*second {
+	if c.changes = 0; c.timers.next < int64(m.clock)*second {
 		m.dropExpiredTails(c)
 	}
 	age := c.coldAge(m.clock)

@@ -7,8 +7,10 @@ const automoveWindow = 30
 
 // A history is what automove remembers of a class.
 type history struct {
-	ages   [automoveWindow]uint32
-	shares [automoveWindow]uint32 // of each second's evictions, in parts of wholeShare
+	seconds [automoveWindow]struct {
+		age   uint32
+		share uint32 // of the evictions, in parts of wholeShare
+	}
 	// The sums of those.
 	age, share int64
 	// A bit for each second, the latest lowest: the class evicted; it evicted or grew.
@@ -18,9 +20,10 @@ type history struct {
 const wholeShare = 1 << 20
 
 func (h *history) record(slot int, age, share uint32, evicted, grew bool) {
-	h.age += int64(age) - int64(h.ages[slot])
-	h.share += int64(share) - int64(h.shares[slot])
-	h.ages[slot], h.shares[slot] = age, share
+	oldest := &h.seconds[slot]
+	h.age += int64(age) - int64(oldest.age)
+	h.share += int64(share) - int64(oldest.share)
+	oldest.age, oldest.share = age, share
 	h.evicted, h.busy = shiftIn(h.evicted, evicted), shiftIn(h.busy, evicted || grew)
 }
 
@@ -53,10 +56,7 @@ func (m *memcached) automove() {
 		if c.pages == 0 {
 			continue
 		}
-		share := 0
-		if c.evictedNow > 0 {
-			share = int(int64(c.evictedNow) * wholeShare / int64(evictions))
-		}
+		share := int64(float64(c.evictedNow) * wholeShare / float64(max(evictions, 1)))
 		c.history.record(m.watched%automoveWindow, c.coldAge(m.clock), uint32(share), c.evictedNow > 0, c.grewNow)
 		c.evictedNow, c.grewNow = 0, false
 		for c.history.busy == 0 && 2*len(c.free) > 5*c.perPage {

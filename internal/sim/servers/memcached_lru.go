@@ -96,6 +96,7 @@ type segmentedLRU struct {
 	segments [2]segment
 	bytes    int64
 	cooled   uint32 // the next order
+	changes  int    // since the maintainer last came
 }
 
 // coldest returns the segment that starts with the oldest item of COLD, or nil.

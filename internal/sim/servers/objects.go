@@ -2,7 +2,6 @@ package servers
 
 import (
 	"math"
-	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
@@ -76,11 +75,17 @@ type store struct {
 }
 
 func (s *store) reset(setup Setup) {
-	objects := slices.Grow(s.objects[:0], len(setup.KeyLengths)+1)
-	for _, length := range setup.KeyLengths {
-		objects = append(objects, object{keyLength: uint8(min(length, longKey))})
+	ids := len(setup.KeyLengths)
+	if cap(s.objects) <= ids {
+		s.objects = make([]object, ids+1)
 	}
-	*s = store{objects: append(objects, object{deadline: never}), keyLengths: setup.KeyLengths, capacity: setup.Capacity}
+	objects := s.objects[:ids+1]
+	for id, length := range setup.KeyLengths {
+		objects[id] = object{}
+		objects[id].keyLength = uint8(min(length, longKey))
+	}
+	objects[ids] = object{deadline: never}
+	*s = store{objects: objects, keyLengths: setup.KeyLengths, capacity: setup.Capacity}
 }
 
 func (s *store) blank() uint32 { return uint32(len(s.keyLengths)) }

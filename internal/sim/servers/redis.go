@@ -3,7 +3,6 @@ package servers
 import (
 	"math"
 
-	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
 )
 
@@ -21,14 +20,15 @@ type redis struct {
 	// The tables of all keys and of those with a TTL, and the one that victims come from.
 	all, volatile keyTable
 	candidates    *keyTable
-	drawn         [2]uint32 // the places of the next samples
-	pool          evictionPool
-	random        random
-	phase         int64
-	ticks         int64 // when the background cycle next runs
-	cursor        int   // its place among the volatile keys
+	eviction
+	random random
+	phase  int64
+	ticks  int64 // when the background cycle next runs
+	cursor int   // its place among the volatile keys
 	// buffer is the room that the client keeps for another big value, until the first tick from bufferShrinks.
 	buffer, bufferShrinks int64
+	// keyCosts holds, by a key's length, all that it costs beside a value that lies apart.
+	keyCosts [longKey]struct{ plain, withTTL uint16 }
 	// raiseBelow holds, for each LFU counter, the draws for which a use raises it.
 	raiseBelow [math.MaxUint8 + 1]uint64
 }
@@ -47,21 +47,29 @@ const (
 )
 
 func (r *redis) Reset(setup Setup) {
-	r.reset(setup)
+	r.store.reset(setup)
 	r.layout = &redisLayouts[r.settings.Release]
 	r.all, r.volatile, r.candidates = r.all.emptied(false), r.volatile.emptied(true), &r.all
 	if r.settings.Volatile {
 		r.candidates = &r.volatile
 	}
-	r.drawn, r.pool, r.random = [2]uint32{}, evictionPool{}, random(setup.Seed)
+	r.random = random(setup.Seed)
+	r.eviction.reset(&r.random)
 	r.phase, r.ticks, r.cursor, r.buffer = phase(setup.Start, minute), 0, 0, 0
 	r.charge(r.settings.Baseline)
+	for key := range int64(longKey) {
+		costs := &r.keyCosts[key]
+		costs.plain, costs.withTTL = uint16(r.layout.keyCost(key, false)), uint16(r.layout.keyCost(key, true))
+	}
 	for count := range math.MaxUint8 {
 		r.raiseBelow[count] = math.MaxUint64 / uint64(int64(max(count-lfuInitialCount, 0))*r.settings.LFULogFactor+1)
 	}
 }
 
-func (r *redis) second(now int64) uint32 { return uint32(uint64(now+r.phase) / uint64(second)) }
+// second stops after 68 years, so that it can serve as a rank.
+func (r *redis) second(now int64) uint32 {
+	return uint32(min(uint64(now+r.phase)/uint64(second), holeRank-1))
+}
 
 func (r *redis) Get(now int64, id uint32, size, _ int64) Outcome {
 	if now >= r.ticks || r.used > r.capacity {
@@ -70,6 +78,7 @@ func (r *redis) Get(now int64, id uint32, size, _ int64) Outcome {
 	o := &r.objects[id]
 	if o.hits(now, size) {
 		r.use(now, o)
+		r.rerank(o)
 		return Hit
 	}
 	why := o.whyMissed(now, size)
@@ -82,28 +91,28 @@ func (r *redis) Get(now int64, id uint32, size, _ int64) Outcome {
 func (r *redis) use(now int64, o *object) {
 	clock := r.second(now)
 	if r.settings.Order == serverspec.ByLFU {
-		if o.count = r.decayed(o, clock); r.random.next() < r.raiseBelow[o.count] {
+		if o.count = r.decayed(o.count, clock/60-o.stamp/60); r.random.next() < r.raiseBelow[o.count] {
 			o.count++
 		}
 	}
 	o.stamp, o.marks = clock, 0
 }
 
-// decayed returns the LFU counter, less what it has lost since the last use.
-func (r *redis) decayed(o *object, clock uint32) uint8 {
-	idle, period := clock/60-o.stamp/60, uint32(r.settings.LFUDecayTime)
-	if idle < period || period == 0 {
-		return o.count
+// decayed returns an LFU counter, less what it has lost in some minutes without use.
+func (r *redis) decayed(count uint8, idle uint32) uint8 {
+	switch period := uint32(r.settings.LFUDecayTime); {
+	case period == 0:
+		return count
+	case period > 1: // The default is 1, and dividing is slow.
+		idle /= period
 	}
-	return o.count - uint8(min(idle/period, uint32(o.count)))
+	return count - uint8(min(idle, uint32(count)))
 }
 
-func (r *redis) Fill(now int64, id uint32, size, ttl int64) {
-	r.Set(now, id, size, ttl)
-	r.objects[id].marks = justFilled
-}
+func (r *redis) Fill(now int64, id uint32, size, ttl int64) { r.write(now, id, size, ttl, justFilled) }
+func (r *redis) Set(now int64, id uint32, size, ttl int64)  { r.write(now, id, size, ttl, 0) }
 
-func (r *redis) Set(now int64, id uint32, size, ttl int64) {
+func (r *redis) write(now int64, id uint32, size, ttl int64, marks uint8) {
 	o := &r.objects[id]
 	if size > redisLargest {
 		r.Delete(now, id)
@@ -122,14 +131,7 @@ func (r *redis) Set(now int64, id uint32, size, ttl int64) {
 		r.buffer, r.bufferShrinks = incoming, after(now, redisTick)
 	}
 	if !r.prepare(now, incoming) {
-		why := NotAdmitted
-		if r.all.len() == 0 {
-			why = TooLarge
-		}
-		if !o.held() || o.size != size { // A refused write leaves the old value.
-			r.Delete(now, id)
-			o.refuse(size, why)
-		}
+		r.refuse(now, id, size)
 		return
 	}
 	deadline := int64(never)
@@ -144,17 +146,30 @@ func (r *redis) Set(now int64, id uint32, size, ttl int64) {
 		r.used -= r.cost(id)
 		r.use(now, o)
 	} else {
-		r.enter(&r.all, id)
-		o.stamp, o.count, o.marks = r.second(now), lfuInitialCount, 0
+		o.place, o.stamp, o.count = r.enter(&r.all, id), r.second(now), lfuInitialCount
 	}
 	switch hasTTL := deadline != never; {
 	case hasTTL && !hadTTL:
-		r.enter(&r.volatile, id)
+		o.slot = r.enter(&r.volatile, id)
 	case hadTTL && !hasTTL:
-		r.volatile.remove(r.objects, id)
+		r.volatile.remove(r.objects, o.slot)
 	}
 	o.hold(size, deadline)
-	r.charge(r.cost(id))
+	o.marks = marks
+	r.rerank(o)
+	r.charge(r.costWith(id, incoming))
+}
+
+// refuse is a write for which there is no room. It leaves the old value.
+func (r *redis) refuse(now int64, id uint32, size int64) {
+	why := NotAdmitted
+	if r.all.len() == 0 {
+		why = TooLarge
+	}
+	if o := &r.objects[id]; !o.held() || o.size != size {
+		r.Delete(now, id)
+		o.refuse(size, why)
+	}
 }
 
 func (r *redis) Delete(now int64, id uint32) {
@@ -165,29 +180,39 @@ func (r *redis) Delete(now int64, id uint32) {
 	r.objects[id].outdate()
 }
 
-func (r *redis) cost(id uint32) int64 {
+func (r *redis) cost(id uint32) int64 { return r.costWith(id, r.layout.stringCost(r.objects[id].size)) }
+
+// costWith takes what the value would cost in an allocation of its own.
+func (r *redis) costWith(id uint32, value int64) int64 {
 	o := &r.objects[id]
-	return r.layout.cost(r.keyLength(id), o.size, o.deadline != never)
+	if o.size <= r.layout.embedLimit || o.keyLength == longKey {
+		return r.layout.cost(r.keyLength(id), o.size, o.deadline != never)
+	}
+	key := r.keyCosts[o.keyLength].plain
+	if o.deadline != never {
+		key = r.keyCosts[o.keyLength].withTTL
+	}
+	return int64(key) + value
 }
 
 func (r *redis) drop(id uint32, why Outcome) {
-	r.used -= r.cost(id)
-	r.all.remove(r.objects, id)
-	if r.objects[id].deadline != never {
-		r.volatile.remove(r.objects, id)
+	o := &r.objects[id]
+	r.used, o.state = r.used-r.cost(id), why
+	r.all.remove(r.objects, o.place)
+	if o.deadline != never {
+		r.volatile.remove(r.objects, o.slot)
 	}
-	r.objects[id].state = why
 }
 
 // enter adds a key to a table. A full table doubles, but waits while that would pass the limit.
-func (r *redis) enter(t *keyTable, id uint32) {
+func (r *redis) enter(t *keyTable, id uint32) (place uint32) {
 	if keys, room := int64(t.len()), t.buckets*r.layout.bucketKeys; keys >= room {
 		buckets := r.layout.bucketsFor(keys + 1)
 		if r.used+buckets*r.layout.bucketBytes <= r.capacity || float64(keys) >= float64(room)*r.layout.mostLoad {
 			r.resize(t, buckets)
 		}
 	}
-	t.add(r.objects, id, &r.random)
+	return t.add(r.objects, id, &r.random)
 }
 
 func (r *redis) resize(t *keyTable, buckets int64) {
@@ -201,64 +226,7 @@ func (r *redis) prepare(now, incoming int64) bool {
 	if now >= r.ticks {
 		r.tickUntil(now)
 	}
-	for r.used+incoming > r.capacity {
-		if r.settings.Order == serverspec.NoEviction || r.candidates.len() == 0 {
-			return false
-		}
-		r.evictions++
-		r.drop(r.victim(r.second(now)), Evicted)
-	}
-	return true
-}
-
-func (r *redis) victim(clock uint32) uint32 {
-	for {
-		sample := r.sample()
-		if r.settings.Order == serverspec.ByChance {
-			if sample[0] != hole {
-				return sample[0]
-			}
-			continue
-		}
-		for _, id := range sample {
-			if id != hole {
-				r.pool.offer(id, r.badness(&r.objects[id], clock))
-			}
-		}
-		// The pool goes by what it saw, and may name a key that has since been used or removed.
-		for r.pool.len > 0 {
-			id := r.pool.takeWorst()
-			if o := &r.objects[id]; o.held() && (!r.settings.Volatile || o.deadline != never) {
-				return id
-			}
-		}
-	}
-}
-
-// sample returns some neighbouring candidates. Their place was drawn two samples
-// ago, so that first they and then their objects could be prefetched.
-func (r *redis) sample() []uint32 {
-	ids := r.candidates.ids
-	count := min(int(r.settings.Samples), len(ids))
-	if r.settings.Order == serverspec.ByChance {
-		count = 1
-	}
-	last := uint32(len(ids) - count)
-	now, next := min(r.drawn[0], last), min(r.drawn[1], last)
-	r.drawn = [2]uint32{next, uint32(r.random.below(int(last) + 1))}
-	prefetch.Each(ids, r.drawn[1:])
-	prefetch.Each(r.objects, ids[next:][:count])
-	return ids[now:][:count]
-}
-
-func (r *redis) badness(o *object, clock uint32) int64 {
-	switch r.settings.Order {
-	case serverspec.ByLRU:
-		return int64(clock - o.stamp)
-	case serverspec.ByLFU:
-		return -int64(r.decayed(o, clock))
-	}
-	return -o.deadline
+	return r.makeRoom(now, incoming)
 }
 
 // tickUntil runs the background cycle. Each tick looks at the next 20 volatile
@@ -267,7 +235,7 @@ func (r *redis) badness(o *object, clock uint32) int64 {
 func (r *redis) tickUntil(now int64) {
 	const batch = 20
 	// In a long pause, only the last pass over the keys matters.
-	if pass := int64(len(r.volatile.ids)/batch+1) * redisTick; now-r.ticks > pass {
+	if pass := int64(len(r.volatile.entries)/batch+1) * redisTick; now-r.ticks > pass {
 		r.ticks += (now - r.ticks - pass) / redisTick * redisTick
 	}
 	for ; r.ticks <= now; r.ticks += redisTick {
@@ -286,10 +254,10 @@ func (r *redis) tickUntil(now int64) {
 
 func (r *redis) expireAmongNext(keys int) (expired int) {
 	for range min(keys, r.volatile.len()) {
-		if r.cursor--; r.cursor < 0 || r.cursor >= len(r.volatile.ids) {
-			r.cursor = len(r.volatile.ids) - 1
+		if r.cursor--; r.cursor < 0 || r.cursor >= len(r.volatile.entries) {
+			r.cursor = len(r.volatile.entries) - 1
 		}
-		if id := r.volatile.ids[r.cursor]; id != hole && r.objects[id].deadline <= r.ticks {
+		if id := r.volatile.entries[r.cursor].id; id != hole && r.objects[id].deadline <= r.ticks {
 			r.drop(id, Expired)
 			expired++
 		}

@@ -31,16 +31,16 @@ var redisLayouts = [...]redisLayout{
 
 // allocation rounds up to one of jemalloc's classes. From 64 on there are four to each doubling.
 func (l *redisLayout) allocation(bytes int64) int64 {
-	step := int64(1) << max(bits.Len64(uint64(bytes-1))-3, 3)
+	below := int64(1)<<(bits.Len64(uint64(bytes-1)>>3|7)&63) - 1 // the bits within a step
 	if !l.fineClasses && bytes > 8 {
-		step = max(step, 16)
+		below |= 15
 	}
-	return (bytes + step - 1) &^ (step - 1)
+	return ((bytes - 1) | below) + 1
 }
 
 // stringBytes adds the header and the terminator of a Redis string.
 func stringBytes(length int64) int64 {
-	return length + int64(stringExtras[min(bits.Len64(uint64(length)), 17)])
+	return length + int64(stringExtras[min(bits.Len64(uint64(length)|1), 17)])
 }
 
 // stringExtras goes by the bits in the length.
@@ -49,8 +49,24 @@ var stringExtras = [18]uint8{2, 2, 2, 2, 2, 2, 4, 4, 4, 6, 6, 6, 6, 6, 6, 6, 6, 
 func (l *redisLayout) stringCost(length int64) int64 { return l.allocation(stringBytes(length)) }
 
 func (l *redisLayout) cost(key, value int64, hasTTL bool) int64 {
-	const objectHeader, deadline, embeddedHeader = 16, 8, 4
-	apart, object := l.entry, int64(objectHeader)
+	const embeddedHeader = 4
+	apart, object := l.parts(key, hasTTL)
+	if whole := object - l.embedSaving + embeddedHeader + value; whole <= l.embedLimit {
+		return apart + l.allocation(whole)
+	}
+	return l.keyCost(key, hasTTL) + l.stringCost(value)
+}
+
+// keyCost leaves out a value that has an allocation of its own.
+func (l *redisLayout) keyCost(key int64, hasTTL bool) int64 {
+	apart, object := l.parts(key, hasTTL)
+	return apart + l.allocation(object)
+}
+
+// parts returns what a key costs outside its object, and the object's bytes without a value.
+func (l *redisLayout) parts(key int64, hasTTL bool) (apart, object int64) {
+	const objectHeader, deadline = 16, 8
+	apart, object = l.entry, objectHeader
 	if hasTTL {
 		apart += l.entry
 	}
@@ -62,10 +78,7 @@ func (l *redisLayout) cost(key, value int64, hasTTL bool) int64 {
 	default:
 		object += 1 + stringBytes(key)
 	}
-	if whole := object - l.embedSaving + embeddedHeader + value; whole <= l.embedLimit {
-		return apart + l.allocation(whole)
-	}
-	return apart + l.allocation(object) + l.stringCost(value)
+	return apart, object
 }
 
 func (l *redisLayout) bucketsFor(keys int64) int64 {

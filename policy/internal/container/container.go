@@ -14,6 +14,9 @@ func Grown[T any](s []T, count int) []T {
 	if count <= old {
 		return s
 	}
+	if old == 0 && count > cap(s) {
+		return make([]T, count) // Unlike Grow, it leaves fresh memory untouched.
+	}
 	if count > cap(s) {
 		return slices.Grow(slices.Clip(s), count-old)[:count] // Unclipped, Grow would copy stale elements.
 	}

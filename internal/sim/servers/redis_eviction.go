@@ -1,0 +1,126 @@
+package servers
+
+import (
+	"math"
+
+	"github.com/hitcurve/hitcurve/internal/prefetch"
+	"github.com/hitcurve/hitcurve/internal/spec/serverspec"
+)
+
+// eviction is the state with which Redis chooses victims. A large cache chooses a
+// few ahead, one for each 128 keys, so that their objects can come from memory meanwhile.
+type eviction struct {
+	pool    evictionPool
+	sampled [mostSamples]tableEntry // with decayed LFU counters
+	places  [mostAhead]uint32       // of the next samples, as fractions of the table
+
+	victims     [mostAhead]uint32
+	next, count int    // of the victims
+	chosenAt    uint32 // in which second
+}
+
+const (
+	mostSamples  = 64 // Redis's limit
+	mostAhead    = 16
+	keysPerAhead = 128
+)
+
+func (e *eviction) reset(random *random) {
+	*e = eviction{}
+	for i := range e.places {
+		e.places[i] = uint32(random.next() >> 32)
+	}
+}
+
+// rerank records what eviction goes by: the second of the last use, its minute with
+// the LFU counter, or the deadline to seven digits. The bits of floats order as they do.
+func (r *redis) rerank(o *object) {
+	at, rank := o.place, o.stamp
+	if r.settings.Volatile {
+		if at = o.slot; o.deadline == never {
+			return
+		}
+	}
+	if r.settings.Order == serverspec.ByLFU {
+		rank = o.stamp/60<<8&holeRank | uint32(o.count)
+	} else if r.settings.Order == serverspec.ByTTL {
+		rank = math.Float32bits(float32(o.deadline))
+	}
+	r.candidates.entries[at].rank = int32(rank)
+}
+
+// makeRoom evicts until the heap fits with some more bytes on it, and reports whether it does.
+func (r *redis) makeRoom(now, incoming int64) bool {
+	for r.used+incoming > r.capacity {
+		if r.settings.Order == serverspec.NoEviction || r.candidates.len() == 0 {
+			return false
+		}
+		r.evictions++
+		r.drop(r.victim(r.second(now)), Evicted)
+	}
+	return true
+}
+
+func (r *redis) victim(clock uint32) uint32 {
+	for {
+		if r.next == r.count {
+			r.chooseVictims(clock)
+		}
+		id := r.victims[r.next]
+		// The pool goes by what it saw, and may name a key that has since been used or removed.
+		for r.next++; id != hole; id = r.pool.exchange(nil, 0) {
+			if o := &r.objects[id]; o.held() && (!r.settings.Volatile || o.deadline != never) && !r.isSpared(o) {
+				return id
+			}
+		}
+	}
+}
+
+// isSpared reports whether a key was used after it was chosen ahead, which Redis would have seen.
+func (r *redis) isSpared(o *object) bool {
+	return o.stamp > r.chosenAt && (r.settings.Order == serverspec.ByLRU || r.settings.Order == serverspec.ByLFU)
+}
+
+// chooseVictims takes a sample of neighbouring keys for each victim.
+func (r *redis) chooseVictims(clock uint32) {
+	entries, samples := r.candidates.entries, int(r.settings.Samples)
+	if samples = min(samples, len(entries)); r.settings.Order == serverspec.ByChance {
+		samples = 1
+	}
+	r.next, r.count, r.chosenAt = 0, min(len(entries)/keysPerAhead+1, mostAhead), clock
+	starts := uint64(len(entries) - samples + 1)
+	ceiling := r.rankCeiling(clock)
+	var wanted [2 * mostAhead]uint32
+	for i, place := range r.places[:r.count] {
+		sample := entries[uint64(place)*starts>>32:][:samples]
+		if r.settings.Order == serverspec.ByLFU {
+			sample = r.withDecay(sample, clock)
+		}
+		r.victims[i] = r.pool.exchange(sample, ceiling)
+		r.places[i] = uint32(r.random.next() >> 32)
+		wanted[2*i] = uint32(uint64(r.places[i]) * starts >> 32)
+		wanted[2*i+1] = wanted[2*i] + uint32(samples)
+	}
+	prefetch.Each(r.objects, r.victims[:r.count])
+	prefetch.Each(entries, wanted[:2*r.count])
+}
+
+// rankCeiling is above the rank of every key. Under LRU it makes badness the time without use.
+func (r *redis) rankCeiling(clock uint32) int32 {
+	if r.settings.Order == serverspec.ByLRU {
+		return int32(clock) + 1
+	}
+	return holeRank
+}
+
+// withDecay ranks a sample by what is left of its LFU counters.
+func (r *redis) withDecay(sample []tableEntry, clock uint32) []tableEntry {
+	decayed := r.sampled[:len(sample)]
+	for i, key := range sample {
+		if key.id != hole {
+			key.rank = int32(r.decayed(uint8(key.rank), (clock/60-uint32(key.rank)>>8)&(holeRank>>8)))
+		}
+		decayed[i] = key
+	}
+	return decayed
+}
