@@ -11,28 +11,12 @@ package policy
 //   - The count starts at 1 with each insertion.
 //   - Among equal priorities, the least recently used goes.
 //   - Every object is admitted, even if its priority will be the lowest.
-type gdsf struct{ aging[gdsfObject] }
-
-type gdsfObject struct{ count, size float64 }
-
-func (o *gdsfObject) worth() float64 { return o.count * 1e6 / o.size }
+type gdsf struct{ counted }
 
 func init() {
 	Register(Definition{
 		Name:    "gdsf",
 		Summary: "evicts the fewest requests per byte, with aging",
-		New:     func(Args) Policy { return &gdsf{} },
+		New:     func(Args) Policy { return &gdsf{counted{ages: true, perByte: true}} },
 	})
-}
-
-func (g *gdsf) Insert(id ID, size int64) {
-	object := g.State(id)
-	*object = gdsfObject{count: 1, size: float64(max(size, 1))}
-	g.Enter(id, g.priority(object.worth()))
-}
-
-func (g *gdsf) Hit(id ID) {
-	object := g.State(id)
-	object.count++
-	g.Raise(id, g.priority(object.worth()))
 }

@@ -12,23 +12,12 @@ package policy
 //
 // libCacheSim's LFUDA gives other counts: a hit there adds the age to the old
 // priority, where the paper adds it to the count.
-type lfuda struct{ aging[float64] }
+type lfuda struct{ counted }
 
 func init() {
 	Register(Definition{
 		Name:    "lfuda",
 		Summary: "evicts the fewest requests, with aging",
-		New:     func(Args) Policy { return &lfuda{} },
+		New:     func(Args) Policy { return &lfuda{counted{ages: true}} },
 	})
-}
-
-func (l *lfuda) Insert(id ID, _ int64) {
-	*l.State(id) = 1
-	l.Enter(id, l.priority(1))
-}
-
-func (l *lfuda) Hit(id ID) {
-	count := l.State(id)
-	*count++
-	l.Raise(id, l.priority(*count))
 }

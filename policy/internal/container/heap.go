@@ -47,6 +47,10 @@ func (h *heap) reset() {
 
 func (h *heap) entries() []heapEntry { return h.slots[heapRoot:h.end] }
 
+func (h *heap) len() int { return h.end - heapRoot }
+
+func (h *heap) least() heapEntry { return h.slots[heapRoot] }
+
 func (h *heap) push(entry heapEntry) {
 	if h.end == len(h.slots) {
 		h.slots = append(h.slots, heapPadding, heapPadding, heapPadding, heapPadding)

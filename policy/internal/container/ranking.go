@@ -2,7 +2,6 @@ package container
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
@@ -14,17 +13,23 @@ import (
 //
 //   - Raising a priority or removing an id touches only that id's node. Its entry
 //     stays too low, and is corrected or dropped when its turn comes.
-//   - Only the lowest entries are in the heap, which thus fits the processor's
-//     cache. The others wait in no order, until one pass over them refills it.
+//   - Only the lowest few entries are in order. The others wait in a [calendar].
 type Ranking[T any] struct {
 	nodes []rankNode[T]
 	count int    // of ranked ids
 	clock uint32 // the latest time given out
 
-	near    heap        // the entries up to limit
-	far     []heapEntry // the entries above it
-	limit   heapEntry
-	sampler rand.PCG // chooses limits, which affect only speed
+	// An id that enters no lower than the one before it needs no sorting, and joins inOrder.
+	inOrder []heapEntry // rising, from first on
+	first   int
+	// Other entries are in far if above limit. The rest are due, or late if they would have to be sorted into those.
+	due    []heapEntry // falling
+	late   heap
+	limit  heapEntry
+	far    calendar
+	taken  struct{ inOrder, due int } // since Prefetch
+	raised []heapEntry                // scratch for refill
+	sorter sorter
 }
 
 type rankNode[T any] struct {
@@ -34,30 +39,54 @@ type rankNode[T any] struct {
 	filed    uint32 // the time in the id's entry, or 0; entries with another are dead
 }
 
-const (
-	// A refill draws this many waiting entries, and takes all up to the lowest of
-	// them. That is about a 24th of those that it looks at, so each costs O(1).
-	rankingSamples = 24
-	// With no more than this many waiting, a refill takes them all.
-	rankingFew = 256
-)
+// rankingFew is the number of entries that are never worth tidying.
+const rankingFew = 256
 
 // Reset leaves no ids.
 func (r *Ranking[T]) Reset() {
-	r.near.reset()
-	*r = Ranking[T]{nodes: r.nodes[:0], near: r.near, far: r.far[:0]}
+	r.emptyAllButFar()
+	r.far.reset()
+	r.nodes, r.count, r.clock = r.nodes[:0], 0, 0
+}
+
+func (r *Ranking[T]) emptyAllButFar() {
+	r.inOrder, r.first, r.due, r.limit = r.inOrder[:0], 0, r.due[:0], heapEntry{}
+	r.late.reset()
 }
 
 // Grow allows ids below count.
 func (r *Ranking[T]) Grow(count int) { r.nodes = Grown(r.nodes, count) }
 
-// Prefetch asks for the ids' nodes.
-func (r *Ranking[T]) Prefetch(ids []ID) { prefetch.Each(r.nodes, ids) }
+// Prefetch asks for the ids' nodes, and for as many of the next victims' as have been taken since.
+func (r *Ranking[T]) Prefetch(ids []ID) {
+	prefetch.Each(r.nodes, ids)
+	if r.taken.inOrder > 0 {
+		end := min(r.first+len(ids), len(r.inOrder))
+		r.prefetchEntries(r.inOrder[max(end-r.taken.inOrder, 0):end])
+	}
+	if r.taken.due > 0 {
+		start := max(len(r.due)-len(ids), 0)
+		r.prefetchEntries(r.due[start:min(start+r.taken.due, len(r.due))])
+	}
+	r.taken.inOrder, r.taken.due = 0, 0
+}
+
+// prefetchEntries asks for the nodes of the first few.
+func (r *Ranking[T]) prefetchEntries(entries []heapEntry) {
+	var ids [32]ID
+	entries = entries[:min(len(entries), len(ids))]
+	for i, entry := range entries {
+		ids[i] = entry.id()
+	}
+	prefetch.Each(r.nodes, ids[:len(entries)])
+}
 
 // Remove takes out a ranked id.
 func (r *Ranking[T]) Remove(id ID) {
 	r.nodes[id].filed = 0
-	r.count--
+	if r.count--; r.entries() > 3*r.count+rankingFew {
+		r.tidy()
+	}
 }
 
 // State returns the id's state, which outlives its rank.
@@ -69,54 +98,95 @@ func (r *Ranking[T]) Ranked(id ID) bool { return r.nodes[id].filed != 0 }
 // Len returns the number of ranked ids.
 func (r *Ranking[T]) Len() int { return r.count }
 
+func (r *Ranking[T]) entries() int {
+	return len(r.inOrder) - r.first + len(r.due) + r.late.len() + r.far.len
+}
+
 // Enter ranks an id that is not ranked.
 func (r *Ranking[T]) Enter(id ID, priority uint64) {
-	if near, far := len(r.near.entries()), len(r.far); near+far > 2*r.count+rankingFew || near > far+4*rankingFew {
-		r.tidy()
-	}
-	r.Raise(id, priority)
-	r.nodes[id].filed = r.clock
-	r.file(newHeapEntry(priority, r.clock, id))
+	node, time := &r.nodes[id], r.tick()
+	node.priority, node.time, node.filed = priority, time, time
 	r.count++
+	switch entry := newHeapEntry(priority, time, id); {
+	case r.first == len(r.inOrder) || priority >= r.inOrder[len(r.inOrder)-1].priority:
+		if len(r.inOrder) == cap(r.inOrder) {
+			r.makeRoomInOrder()
+		}
+		r.inOrder = append(r.inOrder, entry)
+	case priority > r.limit.priority:
+		r.far.add(entry)
+	default:
+		r.file(entry)
+	}
+}
+
+// makeRoomInOrder leaves room for at least as many more entries as it moves.
+func (r *Ranking[T]) makeRoomInOrder() {
+	kept := r.inOrder[r.first:]
+	if room := 2*len(kept) + rankingFew; room > cap(r.inOrder) {
+		r.inOrder = make([]heapEntry, 0, room)
+	}
+	r.inOrder, r.first = append(r.inOrder[:0], kept...), 0
 }
 
 // Raise gives a ranked id a priority that is no lower than its last.
 func (r *Ranking[T]) Raise(id ID, priority uint64) {
+	node := &r.nodes[id]
+	node.priority, node.time = priority, r.tick()
+}
+
+func (r *Ranking[T]) tick() uint32 {
 	if r.clock == math.MaxUint32 {
 		r.rewind()
 	}
 	r.clock++
-	node := &r.nodes[id]
-	node.priority, node.time = priority, r.clock
+	return r.clock
 }
 
 // TakeLowest needs a ranking that is not empty.
-func (r *Ranking[T]) TakeLowest() (id ID, priority uint64) {
-	id, priority = r.Lowest()
-	r.near.pop()
-	r.Remove(id)
-	return id, priority
-}
+func (r *Ranking[T]) TakeLowest() (id ID, priority uint64) { return r.lowest(true) }
 
 // Lowest returns what TakeLowest would, and leaves it ranked.
-func (r *Ranking[T]) Lowest() (id ID, priority uint64) {
-	if r.count == 0 {
-		panic("policy: Evict was called on an empty cache")
-	}
+func (r *Ranking[T]) Lowest() (id ID, priority uint64) { return r.lowest(false) }
+
+func (r *Ranking[T]) lowest(take bool) (id ID, priority uint64) {
 	for {
-		for len(r.near.entries()) == 0 {
+		entry, isLate := heapPadding, r.late.len() > 0
+		if len(r.due) > 0 {
+			entry = r.due[len(r.due)-1]
+		} else if !isLate && (r.far.len > 0 || r.count == 0) {
 			r.refill()
+			continue
 		}
-		entry := r.near.entries()[0]
-		switch node := &r.nodes[entry.id()]; {
-		case node.filed != entry.time(): // dead
-			r.near.pop()
-		case node.filed != node.time:
-			r.near.pop()
+		if isLate = isLate && r.late.least().below(entry) != 0; isLate {
+			entry = r.late.least()
+		}
+		isInOrder := r.first < len(r.inOrder) && r.inOrder[r.first].below(entry) != 0
+		if isInOrder {
+			entry = r.inOrder[r.first]
+		}
+		node := &r.nodes[entry.id()]
+		current := node.filed == entry.time() && node.time == entry.time()
+		switch {
+		case current && !take:
+			return entry.id(), entry.priority
+		case isInOrder:
+			r.first++
+			r.taken.inOrder++
+		case isLate:
+			r.late.pop()
+		default:
+			r.due = r.due[:len(r.due)-1]
+			r.taken.due++
+		}
+		if current {
+			node.filed = 0
+			r.count--
+			return entry.id(), entry.priority
+		}
+		if node.filed == entry.time() { // It is not dead, but was raised.
 			node.filed = node.time
 			r.file(newHeapEntry(node.priority, node.time, entry.id()))
-		default:
-			return entry.id(), entry.priority
 		}
 	}
 }
@@ -126,69 +196,78 @@ func (r *Ranking[T]) Priority(id ID) uint64 { return r.nodes[id].priority }
 
 func (r *Ranking[T]) file(entry heapEntry) {
 	if r.limit.below(entry) != 0 {
-		r.far = append(r.far, entry)
-	} else {
-		r.near.push(entry)
+		r.far.add(entry)
+	} else if len(r.due) == 0 || entry.below(r.due[len(r.due)-1]) != 0 {
+		r.due = append(r.due, entry)
+	} else if r.late.push(entry); r.late.len() > r.far.len+len(r.due)+rankingFew {
+		r.tidy()
 	}
 }
 
-// refill raises the limit, and moves the entries under it to the empty heap.
+// refill sorts the next entries, when none is left up to the limit.
 func (r *Ranking[T]) refill() {
-	far, limit := r.far, heapPadding
-	for i := 0; i < rankingSamples && len(far) > rankingFew; i++ {
-		if sample := far[r.sampler.Uint64()%uint64(len(far))]; sample.below(limit) != 0 {
-			limit = sample
-		}
+	if r.count == 0 {
+		panic("policy: Evict was called on an empty cache")
 	}
-	kept := len(far)
-	for i := kept - 1; i >= 0; i-- {
-		if limit.below(far[i]) == 0 {
-			kept--
-			far[i], far[kept] = far[kept], far[i]
-		}
+	due := r.corrected(r.far.takeLowest(r.due[:0]))
+	if r.sorter.sort(due); len(due) > 0 {
+		r.limit = due[len(due)-1]
 	}
-	r.far, r.limit = far[:kept], limit
-	for _, entry := range r.corrected(far[kept:]) {
-		r.file(entry) // If it goes back to far, it overwrites only entries that this loop has passed.
+	slices.Reverse(due)
+	r.due = due
+	for _, entry := range r.raised {
+		if r.limit.below(entry) != 0 {
+			r.far.add(entry)
+		} else {
+			r.late.push(entry)
+		}
 	}
 }
 
-// corrected drops the dead entries and brings the others up to date, in place.
+// corrected keeps, in place, the entries that are up to date. It drops the dead,
+// and leaves in raised the new entries of the others.
 func (r *Ranking[T]) corrected(entries []heapEntry) []heapEntry {
-	const stride = 32
-	live := 0
-	for i, entry := range entries {
-		if i%stride == 0 && i+2*stride <= len(entries) {
-			var ahead [stride]ID
-			for n := range ahead {
-				ahead[n] = entries[i+stride+n].id()
-			}
-			r.Prefetch(ahead[:])
+	const stride = 16
+	nodes, raised, kept, moved := r.nodes, slices.Grow(r.raised[:0], len(entries))[:len(entries)], 0, 0
+	for i := -2 * stride; i < len(entries); i += stride {
+		r.prefetchEntries(entries[min(i+2*stride, len(entries)):min(i+3*stride, len(entries))])
+		for _, entry := range entries[max(i, 0):min(max(i+stride, 0), len(entries))] {
+			node := &nodes[entry.id()]
+			entries[kept], raised[moved] = entry, newHeapEntry(node.priority, node.time, entry.id())
+			alive, same := Bit(node.filed == entry.time()), Bit(node.time == entry.time())
+			node.filed += (node.time - node.filed) & -uint32(alive)
+			kept, moved = kept+int(alive&same), moved+int(alive&^same)
 		}
-		node := &r.nodes[entry.id()]
-		entries[live] = newHeapEntry(node.priority, node.time, entry.id())
-		alive := uint32(Bit(node.filed == entry.time()))
-		node.filed += (node.time - node.filed) & -alive
-		live += int(alive)
 	}
-	return entries[:live]
+	r.raised = raised[:moved]
+	return entries[:kept]
 }
 
-// tidy empties the heap, and leaves one correct entry in far for each ranked id.
+// tidy leaves one correct entry for each ranked id, all in the calendar.
 func (r *Ranking[T]) tidy() {
-	r.far, r.limit = r.corrected(append(r.far, r.near.entries()...)), heapEntry{}
-	r.near.reset()
+	for _, entries := range [...][]heapEntry{r.inOrder[r.first:], r.due, r.late.entries()} {
+		for _, entry := range entries {
+			r.far.add(entry)
+		}
+	}
+	r.emptyAllButFar()
+	r.far.sift(func(entries []heapEntry) []heapEntry { return append(r.corrected(entries), r.raised...) })
 }
 
 // rewind numbers the times afresh from 1, keeping the order, when they run out.
 func (r *Ranking[T]) rewind() {
 	r.tidy()
-	slices.SortFunc(r.far, func(a, b heapEntry) int { return b.below(a) - a.below(b) })
+	var all []heapEntry
+	for r.far.len > 0 {
+		all = r.far.takeLowest(all)
+	}
+	r.sorter.sort(all)
+	r.far.reset()
 	r.clock = 0
-	for i, entry := range r.far {
+	for _, entry := range all {
 		r.clock++
 		node := &r.nodes[entry.id()]
 		node.time, node.filed = r.clock, r.clock
-		r.far[i] = newHeapEntry(entry.priority, r.clock, entry.id())
+		r.far.add(newHeapEntry(entry.priority, r.clock, entry.id()))
 	}
 }
