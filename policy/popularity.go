@@ -28,7 +28,7 @@ type popularity struct {
 
 	sketch   container.Sketch
 	keyHash  func(ID) uint64
-	hashes   []uint64 // for prefetch
+	hashes   []uint64 // of all ids, or nil
 	capacity int64
 	census
 
@@ -45,16 +45,21 @@ const (
 
 func (p *popularity) reset(setup Setup, capacity int64) {
 	p.sketch.Reset()
-	p.keyHash, p.capacity, p.census = setup.KeyHash, capacity, census{}
+	p.keyHash, p.hashes, p.capacity, p.census = setup.KeyHash, nil, capacity, census{}
 	p.sizedFor, p.counted, p.nextCheck, p.warmLosers = 0, 0, 0, 0
 }
 
-func (p *popularity) prefetch(ids []ID) {
-	p.hashes = p.hashes[:0]
-	for _, id := range ids {
-		p.hashes = append(p.hashes, p.keyHash(id))
+func (p *popularity) hash(id ID) uint64 {
+	if int(id) < len(p.hashes) {
+		return p.hashes[id]
 	}
-	p.sketch.Prefetch(p.hashes)
+	return p.keyHash(id)
+}
+
+func (p *popularity) prefetch(ids []ID) {
+	if p.hashes != nil {
+		p.sketch.Prefetch(p.hashes, ids)
+	}
 }
 
 func (p *popularity) enter(weight int64) {
@@ -77,10 +82,10 @@ func (p *popularity) enter(weight int64) {
 	}
 }
 
-func (p *popularity) of(id ID) int { return int(p.sketch.Estimate(p.keyHash(id))) }
+func (p *popularity) of(id ID) int { return p.sketch.Estimate(p.hash(id)) }
 
 func (p *popularity) count(id ID) {
-	if p.counted += int64(container.Bit(p.sketch.Count(p.keyHash(id)))); p.counted >= p.nextCheck {
+	if p.counted += int64(container.Bit(p.sketch.Count(p.hash(id)))); p.counted >= p.nextCheck {
 		p.age()
 	}
 }

@@ -18,6 +18,7 @@ type room struct {
 }
 
 func (r *room) open(capacity int64) { *r = room{largest: capacity, free: capacity} }
+func (r *room) Largest() int64      { return r.largest }
 func (r *room) Evictions() int64    { return r.evictions }
 
 // limit returns the largest object that may enter during these stages.

@@ -38,6 +38,11 @@ func (t *tinyLFU) Grow(count int) {
 	t.sizes = container.Grown(t.sizes, count)
 }
 
+func (t *tinyLFU) UseHashes(all func() []uint64) {
+	t.popularity.hashes = all()
+	t.wrapped.UseHashes(all)
+}
+
 func (t *tinyLFU) Prefetch(ids []ID) {
 	t.wrapped.Prefetch(ids)
 	t.popularity.prefetch(ids)

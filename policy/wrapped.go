@@ -1,5 +1,7 @@
 package policy
 
+import "github.com/hitcurve/hitcurve/internal/sim/books"
+
 // wrapped is a policy behind a filter. It has every optional method, and does what
 // the cache would in place of those that the policy lacks.
 type wrapped struct {
@@ -43,5 +45,11 @@ func (w *wrapped) Shed() (victim ID, ok bool) {
 func (w *wrapped) Prefetch(ids []ID) {
 	if w.prefetcher != nil {
 		w.prefetcher.Prefetch(ids)
+	}
+}
+
+func (w *wrapped) UseHashes(all func() []uint64) {
+	if reader, ok := w.Policy.(books.HashReader); ok {
+		reader.UseHashes(all)
 	}
 }

@@ -1,6 +1,9 @@
 package policy
 
-import "github.com/hitcurve/hitcurve/policy/internal/container"
+import (
+	"github.com/hitcurve/hitcurve/internal/sim/books"
+	"github.com/hitcurve/hitcurve/policy/internal/container"
+)
 
 // wTinyLFU puts new objects in a small LRU window. One that falls out of the window
 // enters the main cache, a two-segment LRU, only if it has more [popularity] than the
@@ -18,7 +21,10 @@ import "github.com/hitcurve/hitcurve/policy/internal/container"
 //   - An object larger than the window is a candidate at once, and is declined if it
 //     loses. With window=0 that is every object, which gives plain TinyLFU.
 type wTinyLFU struct {
-	container.Segments
+	container.TapeTrio
+	container.Scale
+	room
+	total                                  [3]int64 // the weight on each tape
 	windowShare, protectedShare            float64
 	windowLimit, mainLimit, protectedLimit int64
 	popularity                             popularity
@@ -28,11 +34,11 @@ type wTinyLFU struct {
 	nextClimb int64 // the requests in a sample at which to see if it is over
 }
 
+// The tapes.
 const (
-	tinyWindow container.Queue = iota
+	tinyWindow = iota
 	tinyProbation
 	tinyProtected
-	tinyLists = iota
 )
 
 func init() {
@@ -57,7 +63,9 @@ func init() {
 }
 
 func (w *wTinyLFU) Reset(setup Setup) {
-	w.Segments.Reset(tinyLists, setup.Capacity)
+	w.TapeTrio.Reset()
+	w.open(setup.Capacity)
+	w.Scale, w.total = container.NewScale(setup.Capacity), [3]int64{}
 	w.mainLimit = decimalShare(w.Capacity, 1-w.windowShare)
 	w.windowLimit, w.protectedLimit = w.Capacity-w.mainLimit, decimalShare(w.mainLimit, w.protectedShare)
 	w.popularity.reset(setup, w.Capacity)
@@ -65,65 +73,123 @@ func (w *wTinyLFU) Reset(setup Setup) {
 	w.nextClimb = 0
 }
 
+func (w *wTinyLFU) UseHashes(all func() []uint64) { w.popularity.hashes = all() }
+
 func (w *wTinyLFU) Prefetch(ids []ID) {
-	w.Segments.Prefetch(ids)
+	window := &w.TapeTrio[tinyWindow]
+	window.Prefetch(ids)
 	w.popularity.prefetch(ids)
 }
 
-func (w *wTinyLFU) Miss(id ID, _ int64) { w.count(id) }
-
-func (w *wTinyLFU) Hit(id ID) {
-	if at := w.Place(id); at.Segment() != tinyProbation || at.Weight() > w.protectedLimit {
-		w.Renew(at.Segment(), id)
-	} else {
-		w.Move(tinyProtected, id)
-		w.demote()
-	}
-	w.climber.hits++
-	w.count(id)
+func (w *wTinyLFU) Miss(id ID, _ int64) {
+	w.popularity.count(id)
+	w.noteRequest(0)
 }
 
-func (w *wTinyLFU) demote() {
-	for w.Total[tinyProtected] > w.protectedLimit {
-		w.MoveOldest(tinyProtected, tinyProbation)
-	}
+func (w *wTinyLFU) Hit(id ID) {
+	place, which := w.Find(id)
+	w.Replay(lookUp(id, w.TapeTrio[which].Size(place)))
 }
 
 func (w *wTinyLFU) Admit(id ID, size int64) bool {
 	weight := w.Room(size)
-	return weight <= w.windowLimit || w.wins(id, w.Total[tinyWindow]+w.mainTotal()+weight-w.Capacity)
+	return weight <= w.windowLimit || w.wins(id, w.total[tinyWindow]+w.mainTotal()+weight-w.Capacity)
 }
 
-func (w *wTinyLFU) Evict(incoming int64) ID {
-	victim := w.victim(w.Room(incoming))
-	w.Remove(victim)
-	return victim
-}
+func (w *wTinyLFU) Evict(incoming int64) ID { return victimOf(w.evict(0, w.Room(incoming))) }
 
 func (w *wTinyLFU) Insert(id ID, size int64) {
-	if weight := w.Room(size); weight > w.windowLimit {
-		w.Add(tinyProbation, id, weight)
-	} else {
-		w.Add(tinyWindow, id, weight)
+	weight := w.Room(size)
+	if weight > w.windowLimit {
+		w.add(tinyProbation, id, size)
+	} else if w.add(tinyWindow, id, size); w.total[tinyWindow] > w.windowLimit {
 		w.spill(w.windowLimit)
 	}
-	w.popularity.enter(w.Room(size))
+	w.popularity.enter(weight)
 }
 
-func (w *wTinyLFU) Remove(id ID) { w.popularity.leave(w.Drop(id)) }
+func (w *wTinyLFU) Remove(id ID) {
+	_, which := w.Find(id)
+	size := w.TapeTrio[which].Strike(id)
+	w.total[which] -= w.Room(size)
+	w.popularity.leave(w.Room(size))
+	w.refund(size)
+}
 
-func (w *wTinyLFU) mainTotal() int64 { return w.Total[tinyProbation] + w.Total[tinyProtected] }
+func (w *wTinyLFU) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	for which := range w.TapeTrio {
+		w.TapeTrio[which].Reserve()
+	}
+	limit, sizes, hits := w.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		place, which := w.Find(id)
+		tape, size := &w.TapeTrio[which], sizes[i]
+		hit := container.Bit(place >= tape.Head)
+		if hits[i] = hit; stages&books.Lookup != 0 {
+			w.popularity.count(id)
+			*tape.MarkFrom(tape.Head, place) = container.Struck
+			if hit&container.Bit(which == tinyProbation) != 0 && w.Room(size) <= w.protectedLimit {
+				w.promote(id, size)
+			} else {
+				tape.AppendIf(hit, id, size)
+			}
+			w.noteRequest(hit)
+		}
+		if container.Bit(size <= limit)&^hit != 0 && w.Admit(id, size) {
+			if w.free -= size; w.free < 0 {
+				_, w.free = w.evict(w.free, w.Room(size))
+			}
+			w.Insert(id, size)
+		}
+	}
+}
 
-func (w *wTinyLFU) count(id ID) {
-	w.popularity.count(id)
-	if w.climber.requests++; w.adaptive && w.climber.requests >= w.nextClimb {
-		w.climb()
+func (w *wTinyLFU) mainTotal() int64 { return w.total[tinyProbation] + w.total[tinyProtected] }
+
+func (w *wTinyLFU) add(to int, id ID, size int64) {
+	w.TapeTrio[to].Append(id, size)
+	w.total[to] += w.Room(size)
+}
+
+// oldest returns the oldest object on a tape that has one.
+func (w *wTinyLFU) oldest(of int) (id ID, size int64) {
+	tape := &w.TapeTrio[of]
+	return tape.Oldest(), tape.Size(tape.Head)
+}
+
+func (w *wTinyLFU) moveOldest(from, to int) {
+	id, size := w.oldest(from)
+	w.TapeTrio[from].Head++
+	w.total[from] -= w.Room(size)
+	w.add(to, id, size)
+}
+
+// promote takes an object whose entry in probation has been struck.
+func (w *wTinyLFU) promote(id ID, size int64) {
+	w.total[tinyProbation] -= w.Room(size)
+	w.add(tinyProtected, id, size)
+	w.demote()
+}
+
+func (w *wTinyLFU) demote() {
+	for w.total[tinyProtected] > w.protectedLimit {
+		w.moveOldest(tinyProtected, tinyProbation)
+	}
+}
+
+func (w *wTinyLFU) noteRequest(hit uint8) {
+	if w.adaptive {
+		w.climb(hit)
 	}
 }
 
 // climb moves the window's limit if a sample is over. One taken while the cache is
 // less than half full says nothing of the window.
-func (w *wTinyLFU) climb() {
+func (w *wTinyLFU) climb(hit uint8) {
+	w.climber.hits += int64(hit)
+	if w.climber.requests++; w.climber.requests < w.nextClimb {
+		return
+	}
 	if w.popularity.weight < w.Capacity/2 {
 		w.climber.hits, w.climber.requests, w.nextClimb = 0, 0, 0
 		return
@@ -142,36 +208,56 @@ func (w *wTinyLFU) widenWindow(amount int64) {
 	w.windowLimit, w.mainLimit, w.protectedLimit = w.windowLimit+amount, w.mainLimit-amount, w.protectedLimit-amount
 	w.demote()
 	w.spill(w.windowLimit)
-	for amount > 0 && !w.Empty(tinyProbation) && w.Place(w.Oldest(tinyProbation)).Weight() <= amount {
-		amount -= w.Place(w.MoveOldest(tinyProbation, tinyWindow)).Weight()
+	for amount > 0 && w.total[tinyProbation] > 0 {
+		_, size := w.oldest(tinyProbation)
+		if amount -= w.Room(size); amount >= 0 {
+			w.moveOldest(tinyProbation, tinyWindow)
+		}
 	}
 }
 
 // spill moves objects from the window to free room in the main cache, until the window
 // is within limit. It returns the room that the next one lacks, or 0 if none need move.
 func (w *wTinyLFU) spill(limit int64) (lacking int64) {
-	for w.Total[tinyWindow] > limit {
-		if lacking = w.mainTotal() + w.Place(w.Oldest(tinyWindow)).Weight() - w.mainLimit; lacking > 0 {
+	for w.total[tinyWindow] > limit {
+		_, size := w.oldest(tinyWindow)
+		if lacking = w.mainTotal() + w.Room(size) - w.mainLimit; lacking > 0 {
 			return lacking
 		}
-		w.MoveOldest(tinyWindow, tinyProbation)
+		w.moveOldest(tinyWindow, tinyProbation)
 	}
 	return 0
 }
 
-func (w *wTinyLFU) victim(incoming int64) ID {
-	if incoming <= w.windowLimit {
-		lacking := w.spill(w.windowLimit - incoming)
-		if lacking > 0 && !w.wins(w.Oldest(tinyWindow), lacking) {
-			return w.Oldest(tinyWindow)
+func (w *wTinyLFU) evict(free, incoming int64) (ID, int64) {
+	window := &w.TapeTrio[tinyWindow]
+	for {
+		from, lacking := tinyWindow, int64(0)
+		if incoming <= w.windowLimit {
+			lacking = w.spill(w.windowLimit - incoming)
+		}
+		if lacking == 0 || w.wins(window.ID(window.Head), lacking) {
+			from = w.lowest()
+		}
+		id, size, _ := w.TapeTrio[from].Pop()
+		w.total[from] -= w.Room(size)
+		w.popularity.leave(w.Room(size))
+		w.evictions++
+		if free += size; free >= 0 {
+			return id, free
 		}
 	}
+}
+
+// lowest returns the tape that gives a victim when no candidate loses, with Head at that victim.
+func (w *wTinyLFU) lowest() int {
 	for from := tinyProbation; from <= tinyProtected; from++ {
-		if id, ok := w.NthOldest(from, 0); ok {
-			return id
+		if _, found := w.TapeTrio[from].NthOldest(0); found {
+			return from
 		}
 	}
-	return w.Oldest(tinyWindow)
+	w.TapeTrio[tinyWindow].SkipStruck()
+	return tinyWindow
 }
 
 // wins reports whether a candidate is more frequent than the objects that would
@@ -183,15 +269,15 @@ func (w *wTinyLFU) wins(candidate ID, lacking int64) bool {
 	count := w.popularity.of(candidate)
 	lead, victims := count, 0
 	for from := tinyProbation; from <= tinyProtected; from++ {
-		for n := 0; ; n++ {
-			id, ok := w.NthOldest(from, n)
-			if !ok {
+		for tape, n := &w.TapeTrio[from], uint32(0); ; n++ {
+			place, found := tape.NthOldest(n)
+			if !found {
 				break
 			}
-			if lead -= w.popularity.of(id); lead <= 0 {
+			if lead -= w.popularity.of(tape.ID(place)); lead <= 0 {
 				return w.popularity.reprieves(count)
 			}
-			lacking -= w.Place(id).Weight()
+			lacking -= w.Room(tape.Size(place))
 			if victims++; lacking <= 0 || victims == mostVictims || w.adaptive {
 				return true
 			}

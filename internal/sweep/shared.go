@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/internal/sim/engine"
 	"github.com/hitcurve/hitcurve/policy"
 )
@@ -12,6 +13,7 @@ import (
 // therefore replayed once: with no cache, and with one that never fills.
 type sharedRuns struct {
 	ample             int64 // the least capacity that never fills
+	largest           int64 // object
 	uncached, endless onceReplayed
 }
 
@@ -24,7 +26,7 @@ type onceReplayed struct {
 func newSharedRuns(inputs []*engine.Input) *sharedRuns {
 	s := new(sharedRuns)
 	for _, in := range inputs {
-		s.ample = max(s.ample, in.AmpleCapacity())
+		s.ample, s.largest = max(s.ample, in.AmpleCapacity()), max(s.largest, in.Largest())
 	}
 	return s
 }
@@ -36,7 +38,7 @@ func (s *sharedRuns) get(spec policy.Spec, capacity int64, replay func() (*resul
 		return replay()
 	case capacity == 0:
 		shared = &s.uncached
-	case capacity >= s.ample && admitsAll(spec):
+	case capacity >= s.ample && s.admitsAll(spec, capacity):
 		shared = &s.endless
 	default:
 		return replay()
@@ -45,9 +47,15 @@ func (s *sharedRuns) get(spec policy.Spec, capacity int64, replay func() (*resul
 	return shared.part, shared.err
 }
 
-func admitsAll(spec policy.Spec) bool {
+func (s *sharedRuns) admitsAll(spec policy.Spec, capacity int64) bool {
 	p := spec.New()
+	if _, mayShed := p.(policy.Shedder); mayShed || isServer(spec) {
+		return false
+	}
+	if limited, ok := p.(books.SizeLimited); ok {
+		p.Reset(policy.Setup{Capacity: capacity})
+		return limited.Largest() >= s.largest
+	}
 	_, mayDecline := p.(policy.Admitter)
-	_, mayShed := p.(policy.Shedder)
-	return !mayDecline && !mayShed && !isServer(spec)
+	return !mayDecline
 }

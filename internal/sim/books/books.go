@@ -21,6 +21,19 @@ type Keeper interface {
 	Evictions() int64
 }
 
+// A SizeLimited Keeper takes every object up to a size while it has room for it.
+type SizeLimited interface {
+	Keeper
+	// Largest returns that size, after Reset.
+	Largest() int64
+}
+
+// A HashReader is a policy that asks for a hash at every request, and is quicker with all of them at hand.
+type HashReader interface {
+	// UseHashes comes after Reset, with a function that returns the KeyHash of each id.
+	UseHashes(all func() []uint64)
+}
+
 // MostRows lets a Keeper make room in its lists once for each call of Replay.
 const MostRows = 256
 

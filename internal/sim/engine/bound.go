@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/results"
@@ -20,7 +21,7 @@ import (
 //
 // Nothing the size of the trace is sorted. One pass totals the candidates in
 // narrow classes, which shows the class in which the budget runs out, and a
-// second pass orders only that class.
+// second pass orders only that class. Caches that can hold every object share the first.
 
 // A volume is bytes × requests, which outgrows 64 bits.
 type volume struct{ high, low uint64 }
@@ -111,29 +112,44 @@ func (m *market) buyOffers() int64 {
 	return m.bought
 }
 
-type ceiling struct{ hits, bytes market }
+// A ceiling is the markets after the first pass.
+type ceiling struct {
+	hits, bytes market
+	requested   int64 // bytes, after the warm-up
+}
+
+// leastToShare keeps the many short traces of a study from each holding a ceiling.
+const leastToShare = 1 << 16
+
+// A sharedCeiling is that of every cache that can hold the largest object.
+type sharedCeiling struct {
+	lock    sync.Mutex
+	ceiling *ceiling
+}
 
 func (r *Runner) bound(ctx context.Context) (results.Run, error) {
-	run := results.NewRun(r.config.Rep)
-	hits, bytes := &r.ceiling.hits, &r.ceiling.bytes
-	r.ceiling = ceiling{}
-	requested, err := r.possibleHits(ctx, func(size, gap int64) {
-		cost := volumeOf(size, gap)
-		hits.offer(classOf(float64(size)*float64(gap)), 1, cost)
-		bytes.offer(classOf(float64(gap)), size, cost)
-	})
-	run.Requests, run.Bytes = r.in.gets, requested
+	run, capacity := results.NewRun(r.config.Rep), r.config.Capacity
+	err := r.openMarkets(ctx)
+	run.Requests, run.Bytes = r.in.gets, r.ceiling.requested
 	if err != nil || r.config.Latency.Model == results.QueueModel {
 		return run, err
 	}
-	budget := volumeOf(r.config.Capacity, r.in.trace.Summary.Rows)
+	if capacity == 0 {
+		run.Hits, run.HitBytes = 0, 0
+		return run, nil
+	}
+	hits, bytes, budget := &r.ceiling.hits, &r.ceiling.bytes, volumeOf(capacity, r.in.trace.Summary.Rows)
 	if hitsLeft, bytesLeft := hits.buyClasses(budget), bytes.buyClasses(budget); hitsLeft || bytesLeft {
-		_, err = r.possibleHits(ctx, func(size, gap int64) {
-			if classOf(float64(size)*float64(gap)) == hits.marginal {
-				hits.offers[volumeOf(size, gap)]++
-			}
-			if classOf(float64(gap)) == bytes.marginal {
-				bytes.offers[volumeOf(1, gap)] += size
+		err = r.reuses(ctx, func(sizes, gaps []int64) {
+			hitClass, byteClass := hits.marginal, bytes.marginal
+			for i, gap := range gaps {
+				size := sizes[i]
+				if classOf(float64(size)*float64(gap)) == hitClass && gap > 0 && size <= capacity {
+					hits.offers[volumeOf(size, gap)]++
+				}
+				if classOf(float64(gap)) == byteClass && gap > 0 && size <= capacity {
+					bytes.offers[volumeOf(1, gap)] += size
+				}
 			}
 		})
 	}
@@ -141,34 +157,58 @@ func (r *Runner) bound(ctx context.Context) (results.Run, error) {
 	return run, err
 }
 
-// possibleHits visits each hit that the cache could get after the warm-up, and
-// returns the bytes requested there.
-func (r *Runner) possibleHits(ctx context.Context, visit func(size, gap int64)) (requested int64, err error) {
-	capacity := r.config.Capacity
-	return r.reuses(ctx, func(_, size, gap int64) {
-		if size <= capacity && capacity > 0 {
-			visit(size, gap)
+func (r *Runner) openMarkets(ctx context.Context) error {
+	if capacity := r.config.Capacity; capacity > 0 && capacity < r.in.trace.Summary.Largest || r.in.gets < leastToShare {
+		return r.offerHits(ctx, capacity)
+	}
+	shared := &r.in.shared
+	shared.lock.Lock()
+	defer shared.lock.Unlock()
+	if shared.ceiling != nil {
+		r.ceiling = *shared.ceiling
+		return nil
+	}
+	err := r.offerHits(ctx, packed.MaxSize)
+	if err == nil {
+		shared.ceiling = new(r.ceiling)
+	}
+	return err
+}
+
+// offerHits is the first pass, for a cache that takes objects up to a size.
+func (r *Runner) offerHits(ctx context.Context, largest int64) error {
+	r.ceiling = ceiling{}
+	c := &r.ceiling
+	return r.reuses(ctx, func(sizes, gaps []int64) {
+		for i, gap := range gaps {
+			size := sizes[i]
+			if r.firstRow+int64(i) >= r.in.warmRows && opAt(&r.scanner.Block, i).IsGet() {
+				c.requested += size
+			}
+			if gap > 0 && size <= largest {
+				cost := volumeOf(size, gap)
+				c.hits.offer(classOf(float64(size)*float64(gap)), 1, cost)
+				c.bytes.offer(classOf(float64(gap)), size, cost)
+			}
 		}
 	})
 }
 
-// reuses is possibleHits for a cache of any size. It also gives the row at which each gap starts.
-func (r *Runner) reuses(ctx context.Context, visit func(row, size, gap int64)) (requested int64, err error) {
-	warmRows := r.in.warmRows
+// reuses visits each block, from r.firstRow on. A row's gap leads to the next hit
+// that any cache could get on its object. It is 0 if there is none, or that lies in the warm-up.
+func (r *Runner) reuses(ctx context.Context, visit func(sizes, gaps []int64)) error {
 	r.scanner.Reset(r.in.trace, packed.Sizes|packed.Ops)
 	for r.firstRow = 0; r.scanner.Next(); r.firstRow += packed.BlockLen {
 		if err := cmp.Or(ctx.Err(), r.loadNextHits()); err != nil {
-			return 0, err
+			return err
 		}
-		for i, gap := range r.nextHits.Values {
-			row, size := r.firstRow+int64(i), r.scanner.Sizes[i]
-			if row >= warmRows && opAt(&r.scanner.Block, i).IsGet() {
-				requested += size
-			}
-			if gap > 0 && row+gap >= warmRows {
-				visit(row, size, gap)
+		gaps, warm := r.nextHits.Values, r.in.warmRows-r.firstRow
+		for i := range min(warm, int64(len(gaps))) {
+			if i+gaps[i] < warm {
+				gaps[i] = 0
 			}
 		}
+		visit(r.scanner.Sizes, gaps)
 	}
-	return requested, r.scanner.Err()
+	return r.scanner.Err()
 }

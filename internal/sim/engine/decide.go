@@ -64,10 +64,11 @@ func (r *Runner) replayAtOnce(from, to int) {
 	}
 	start, allFresh := from, freshUntil(0) // until then, nothing that the streak inserts expires
 	for i := from; i < to; i++ {
-		kind, id, now := r.kinds[i], r.scanner.IDs[i], r.clock[i]
+		kind := r.kinds[i]
 		if kind == 0 {
 			continue
 		}
+		id, now := r.scanner.IDs[i], r.clock[i]
 		if kind != packed.Timed || uint64(now) > allFresh || r.objects.expired(id, now) && r.keeper.Cached(id) {
 			r.replayStreak(start, i)
 			r.removeStale(i)

@@ -38,8 +38,12 @@ func (r *Runner) foo(ctx context.Context) (results.Run, error) {
 		return run, err
 	}
 	var reuses []flowbound.Reuse
-	_, err = r.reuses(ctx, func(row, size, gap int64) {
-		reuses = append(reuses, flowbound.Reuse{From: int32(row), To: int32(row + gap), Size: size})
+	err = r.reuses(ctx, func(sizes, gaps []int64) {
+		for i, gap := range gaps {
+			if row := r.firstRow + int64(i); gap > 0 {
+				reuses = append(reuses, flowbound.Reuse{From: int32(row), To: int32(row + gap), Size: sizes[i]})
+			}
+		}
 	})
 	if err != nil {
 		return run, err

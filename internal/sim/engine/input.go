@@ -23,6 +23,7 @@ type Input struct {
 	// nextHits gives each row's distance to the next request that could hit it, or 0.
 	nextHits   func() (*packed.Derived, error)
 	keyLengths func() []uint32
+	shared     sharedCeiling
 }
 
 // Prepare readies a trace. What it derives from the trace is spooled beyond
@@ -64,6 +65,9 @@ func (in *Input) AmpleCapacity() int64 {
 	}
 	return in.trace.Summary.Footprint
 }
+
+// Largest returns the largest size.
+func (in *Input) Largest() int64 { return in.trace.Summary.Largest }
 
 // ErrSampledQueue says why the two do not go together.
 var ErrSampledQueue = errors.New("the queue model needs every request, since they share one link; leave out --sample, or use --latency simple")

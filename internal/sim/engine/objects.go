@@ -112,12 +112,14 @@ func (s *objectState) noteFetch(b *packed.Block, i int) {
 	}
 }
 
-func (r *Runner) keyHash(id policy.ID) uint64 {
+func (r *Runner) keyHashes() []uint64 {
 	if r.objects.hashes == nil {
 		r.objects.hashes = r.in.trace.KeyHashes()
 	}
-	return r.objects.hashes[id]
+	return r.objects.hashes
 }
+
+func (r *Runner) keyHash(id policy.ID) uint64 { return r.keyHashes()[id] }
 
 func (r *Runner) nextHit(id policy.ID) int64 {
 	r.noteUpToNow()

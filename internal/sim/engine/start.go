@@ -25,7 +25,11 @@ func (r *Runner) start() packed.Columns {
 	r.keeper, r.prefetcher, r.failure = nil, nil, nil
 	r.now, r.firstRow, r.row = 0, 0, -1
 	if cached {
-		r.keeper = r.open(r.instance(config.Policy))
+		p := r.instance(config.Policy)
+		r.keeper = r.open(p)
+		if reader, ok := p.(books.HashReader); ok {
+			reader.UseHashes(r.keyHashes)
+		}
 		r.prefetcher, _ = r.keeper.(policy.Prefetcher)
 	}
 

@@ -20,7 +20,7 @@ func TestSketchNeverCountsTooLowAndSeldomTooHigh(t *testing.T) {
 	for halvings := range 5 {
 		high := 0
 		for i, hash := range hashes {
-			got, want := s.Estimate(hash), min(counts[i], sketchMaxCount)>>halvings
+			got, want := uint64(s.Estimate(hash)), min(counts[i], sketchMaxCount)>>halvings
 			if got < want {
 				t.Fatalf("after %d halvings, estimate %d for a count of %d", halvings, got, want)
 			}

@@ -28,13 +28,13 @@ type Tape struct {
 	Ghosts      uint32
 	keepsGhosts bool
 
-	base   uint32  // places lie between this and base + placesOnATape
-	stop   uint32  // the End at which to make room
-	mask   uint32  // a place's index in the rings is place & mask
-	sizes  []int64 // three rings, side by side
-	ids    []ID
-	marks  []uint8
-	places []uint32 // at id + 1; a write that is not wanted goes to 0
+	base, span uint32  // places lie between base and base + span
+	stop       uint32  // the End at which to make room
+	mask       uint32  // a place's index in the rings is place & mask
+	sizes      []int64 // three rings, side by side
+	ids        []ID
+	marks      []uint8
+	places     []uint32 // at id + 1; a write that is not wanted goes to 0
 }
 
 type ringElement interface{ int64 | ID | uint8 }
@@ -59,12 +59,14 @@ const (
 )
 
 // Reset leaves no entries and no ids.
-func (t *Tape) Reset(keepsGhosts bool) { t.reset(0, keepsGhosts) }
+func (t *Tape) Reset(keepsGhosts bool) { t.reset(0, 1, keepsGhosts) }
 
-func (t *Tape) reset(base uint32, keepsGhosts bool) {
+// reset makes it one of several tapes, which are told apart by the top bits of a place.
+func (t *Tape) reset(which, bits uint32, keepsGhosts bool) {
+	base := which << (32 - bits)
 	first := base + firstPlace
 	*t = Tape{
-		Head: first, End: first, Ghosts: first, keepsGhosts: keepsGhosts, base: base,
+		Head: first, End: first, Ghosts: first, keepsGhosts: keepsGhosts, base: base, span: min(1<<(32-bits)-1, placesOnATape),
 		sizes: t.sizes[:0], ids: t.ids[:0], marks: t.marks[:0], places: t.places[:0],
 	}
 	t.lengthen(leastRing)
@@ -149,6 +151,23 @@ func (t *Tape) Oldest() ID {
 	return *at(t.ids, t.Head&t.mask)
 }
 
+// NthOldest returns the place of the object at position n, if there is one. Calls must
+// count up from 0. Each moves the n objects before it over any struck entries in
+// between, so that those are not crossed again: with n = 1, "a _ _ b" becomes "a b".
+func (t *Tape) NthOldest(n uint32) (place uint32, found bool) {
+	gap := t.Head + n
+	for place = gap; place != t.End && *t.Mark(place) == Struck; {
+		place++
+	}
+	if place != gap {
+		t.Head = t.slide(t.Head, gap, place)
+	}
+	return place, place != t.End
+}
+
+// ID returns the id at a place.
+func (t *Tape) ID(place uint32) ID { return *at(t.ids, place&t.mask) }
+
 // Upcoming returns, for prefetching, the ids of about count entries that Head will soon reach. Some may be struck.
 func (t *Tape) Upcoming(count int) []ID {
 	from := t.Head&t.mask + uint32(count)
@@ -160,34 +179,4 @@ func (t *Tape) Strike(id ID) int64 {
 	place := t.places[id+1]
 	t.places[id+1], *t.Mark(place) = Nowhere, Struck
 	return t.Size(place)
-}
-
-// A TapePair is two tapes of which an id is on at most one. The top bit of its place says which.
-type TapePair [2]Tape
-
-// Reset leaves no entries and no ids, and says which of the tapes keep ghosts.
-func (p *TapePair) Reset(firstKeepsGhosts, secondKeepsGhosts bool) {
-	p[0].reset(0, firstKeepsGhosts)
-	p[1].reset(1<<31, secondKeepsGhosts)
-}
-
-// Grow allows ids below count.
-func (p *TapePair) Grow(count int) {
-	p[0].Grow(count)
-	p[1].places = p[0].places
-}
-
-// Prefetch asks for the ids' places.
-func (p *TapePair) Prefetch(ids []ID) { p[0].Prefetch(ids) }
-
-// Find returns the id's latest place, and which tape that was on.
-func (p *TapePair) Find(id ID) (place, which uint32) {
-	place = p[0].places[id+1]
-	return place, place >> 31
-}
-
-// Cached reports whether the id is on either tape, and no ghost.
-func (p *TapePair) Cached(id ID) bool {
-	place, which := p.Find(id)
-	return place >= p[which].Head
 }

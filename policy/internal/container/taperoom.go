@@ -2,6 +2,7 @@ package container
 
 import (
 	"bytes"
+	"math"
 	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/sim/books"
@@ -14,14 +15,16 @@ const (
 	leastRing = 8 * books.MostRows
 )
 
-// placesOnATape lets two tapes share the range of a uint32. Tests lower it.
-var placesOnATape uint32 = 1<<31 - 1
+// placesOnATape is lowered by tests.
+var placesOnATape uint32 = math.MaxUint32
 
 // MakeRoom lets a Full tape take more entries, in O(1) amortised for each. It may change any place.
 func (t *Tape) MakeRoom() {
-	if t.End-t.base >= placesOnATape-headroom {
+	if t.End-t.base >= t.span-headroom {
 		t.closeGaps()
-		t.renumber()
+		if t.renumber(); t.End-t.base >= t.span-headroom {
+			panic("policy: one list holds too many objects; replay a --sample")
+		}
 	}
 	if length := int(t.End - t.oldest()); length >= len(t.marks)/4*3 {
 		if 3*t.live() < length {
@@ -30,7 +33,7 @@ func (t *Tape) MakeRoom() {
 			t.lengthen(2 * len(t.marks))
 		}
 	}
-	t.stop = t.base + min(t.oldest()-t.base+t.mask, placesOnATape) - headroom
+	t.stop = t.base + min(t.oldest()-t.base+t.mask, t.span) - headroom
 }
 
 func (t *Tape) oldest() uint32 {
@@ -86,7 +89,7 @@ func (t *Tape) slide(from, to, end uint32) (start uint32) {
 	return start
 }
 
-// renumber starts the places afresh when they run out, after some two billion entries.
+// renumber starts the places afresh when they run out, after a billion or two entries.
 func (t *Tape) renumber() {
 	oldest, first := t.oldest(), t.base+firstPlace
 	for i, place := range t.places {
