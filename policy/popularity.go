@@ -34,6 +34,11 @@ type popularity struct {
 
 	counted, nextCheck int64
 	warmLosers         uint8
+	// A victim that is spared meets the next candidate too. Until counts are halved, it has at least its last estimate.
+	victim struct {
+		hash    uint64
+		atLeast int
+	}
 }
 
 const (
@@ -44,9 +49,14 @@ const (
 )
 
 func (p *popularity) reset(setup Setup, capacity int64) {
-	p.sketch.Reset()
+	p.forget()
 	p.keyHash, p.hashes, p.capacity, p.census = setup.KeyHash, nil, capacity, census{}
 	p.sizedFor, p.counted, p.nextCheck, p.warmLosers = 0, 0, 0, 0
+}
+
+func (p *popularity) forget() {
+	p.sketch.Reset()
+	p.victim.atLeast = 0
 }
 
 func (p *popularity) hash(id ID) uint64 {
@@ -62,13 +72,18 @@ func (p *popularity) prefetch(ids []ID) {
 	}
 }
 
+// enterIf is enter if the bit is 1, but not for a library. With 0 the weight is 0.
+func (p *popularity) enterIf(bit uint8, weight int64) {
+	p.objects, p.weight = p.objects+int64(bit), p.weight+weight
+	p.sketch.Widen(int(p.objects))
+}
+
 func (p *popularity) enter(weight int64) {
-	p.census.enter(weight)
 	if !p.library {
-		p.sketch.Widen(int(p.objects))
+		p.enterIf(1, weight)
 		return
 	}
-	if p.weight < p.capacity/2 {
+	if p.census.enter(weight); p.weight < p.capacity/2 {
 		return
 	}
 	objects := p.objects
@@ -76,13 +91,21 @@ func (p *popularity) enter(weight int64) {
 		objects = max(objects, p.capacity)
 	}
 	if p.sizedFor == 0 || objects > 1<<bits.Len64(uint64(p.sizedFor-1)) {
-		p.sketch.Reset()
+		p.forget()
 		p.sketch.Widen(int(objects))
 		p.sizedFor, p.counted, p.nextCheck = objects, 0, 0
 	}
 }
 
 func (p *popularity) of(id ID) int { return p.sketch.Estimate(p.hash(id)) }
+
+// reaches reports whether a victim's estimate is at least a count.
+func (p *popularity) reaches(victim ID, count int) bool {
+	if hash := p.hash(victim); hash != p.victim.hash || p.victim.atLeast < count {
+		p.victim.hash, p.victim.atLeast = hash, p.sketch.Estimate(hash)
+	}
+	return p.victim.atLeast >= count
+}
 
 func (p *popularity) count(id ID) {
 	if p.counted += int64(container.Bit(p.sketch.Count(p.hash(id)))); p.counted >= p.nextCheck {
@@ -104,6 +127,7 @@ func (p *popularity) age() {
 	period := p.period()
 	if p.counted >= period {
 		p.counted = max(p.counted-p.sketch.Halve(), 0) / 2
+		p.victim.atLeast = 0
 	}
 	p.nextCheck = min(period, p.counted+p.objects+1)
 }

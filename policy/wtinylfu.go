@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
@@ -28,6 +29,7 @@ type wTinyLFU struct {
 	windowShare, protectedShare            float64
 	windowLimit, mainLimit, protectedLimit int64
 	popularity                             popularity
+	warmedAt                               uint32 // the window's Head when its candidates were last prefetched
 
 	adaptive  bool
 	climber   climber
@@ -75,20 +77,31 @@ func (w *wTinyLFU) Reset(setup Setup) {
 
 func (w *wTinyLFU) UseHashes(all func() []uint64) { w.popularity.hashes = all() }
 
+// Prefetch also asks for the coming candidates of a long window: first for their hashes, then for their counters.
 func (w *wTinyLFU) Prefetch(ids []ID) {
+	const longWindow = 256
 	window := &w.TapeTrio[tinyWindow]
 	window.Prefetch(ids)
 	w.popularity.prefetch(ids)
+	if taken := int(window.Head - w.warmedAt); window.End-window.Head > longWindow && uint(taken) >= 16 {
+		prefetch.Each(w.popularity.hashes, window.Ahead(48, min(taken, 32)))
+		w.popularity.prefetch(window.Ahead(16, min(taken, 32)))
+		w.warmedAt = window.Head
+	}
 }
 
-func (w *wTinyLFU) Miss(id ID, _ int64) {
-	w.popularity.count(id)
-	w.noteRequest(0)
-}
+func (w *wTinyLFU) Miss(id ID, _ int64) { w.count(id, 0) }
 
 func (w *wTinyLFU) Hit(id ID) {
-	place, which := w.Find(id)
-	w.Replay(lookUp(id, w.TapeTrio[which].Size(place)))
+	_, from := w.Find(id)
+	to, size := from, w.TapeTrio[from].Strike(id)
+	if from == tinyProbation && w.Room(size) <= w.protectedLimit {
+		to = tinyProtected
+	}
+	w.total[from] -= w.Room(size)
+	w.add(int(to), id, size)
+	w.demote()
+	w.count(id, 1)
 }
 
 func (w *wTinyLFU) Admit(id ID, size int64) bool {
@@ -116,32 +129,65 @@ func (w *wTinyLFU) Remove(id ID) {
 	w.refund(size)
 }
 
+// Replay takes the two commonest cases without a branch: a hit that only renews its
+// object, and a miss whose object joins the window.
 func (w *wTinyLFU) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
-	for which := range w.TapeTrio {
-		w.TapeTrio[which].Reserve()
+	window, popularity, limit := &w.TapeTrio[tinyWindow], &w.popularity, w.windowLimit
+	if stages != books.Whole || w.adaptive || w.Shift != 0 {
+		limit = -1
 	}
-	limit, sizes, hits := w.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	window.Reserve()
+	w.TapeTrio[tinyProtected].Reserve()
+	sizes, hits = sizes[:len(ids)], hits[:len(ids)]
 	for i, id := range ids {
 		place, which := w.Find(id)
 		tape, size := &w.TapeTrio[which], sizes[i]
 		hit := container.Bit(place >= tape.Head)
-		if hits[i] = hit; stages&books.Lookup != 0 {
-			w.popularity.count(id)
-			*tape.MarkFrom(tape.Head, place) = container.Struck
-			if hit&container.Bit(which == tinyProbation) != 0 && w.Room(size) <= w.protectedLimit {
-				w.promote(id, size)
-			} else {
-				tape.AppendIf(hit, id, size)
-			}
-			w.noteRequest(hit)
+		if hits[i] = hit; size > limit || hit&uint8(which) == tinyProbation {
+			w.replayRare(stages, id, size)
+			continue
 		}
-		if container.Bit(size <= limit)&^hit != 0 && w.Admit(id, size) {
-			if w.free -= size; w.free < 0 {
-				_, w.free = w.evict(w.free, w.Room(size))
-			}
-			w.Insert(id, size)
+		*tape.MarkFrom(tape.Head, place) = container.Struck
+		if popularity.sketch.Count(popularity.hash(id)) {
+			popularity.counted++
+		}
+		if popularity.counted >= popularity.nextCheck {
+			popularity.age()
+		}
+		entering := container.If(hit^1, size)
+		if w.free -= entering; w.free < 0 {
+			_, w.free = w.evict(w.free, size)
+		}
+		w.TapeTrio[which&-uint32(hit)].AppendIf(1, id, size)
+		w.total[tinyWindow] += entering
+		popularity.enterIf(hit^1, entering)
+		if w.maySpill()&^hit != 0 {
+			w.spill(limit)
 		}
 	}
+}
+
+func (w *wTinyLFU) replayRare(stages books.Stages, id ID, size int64) {
+	if w.Cached(id) {
+		w.Hit(id)
+		return
+	}
+	if stages&books.Lookup != 0 {
+		w.Miss(id, size)
+	}
+	if size <= w.limit(stages) && w.Admit(id, size) {
+		if w.free -= size; w.free < 0 {
+			_, w.free = w.evict(w.free, w.Room(size))
+		}
+		w.Insert(id, size)
+	}
+}
+
+// maySpill returns 0 only if the window is within its limit, or its oldest object lacks room in the main cache.
+func (w *wTinyLFU) maySpill() uint8 {
+	window := &w.TapeTrio[tinyWindow]
+	size := container.If(*window.Mark(window.Head), window.Size(window.Head))
+	return container.Bit(w.total[tinyWindow] > w.windowLimit) & container.Bit(w.mainTotal()+size <= w.mainLimit)
 }
 
 func (w *wTinyLFU) mainTotal() int64 { return w.total[tinyProbation] + w.total[tinyProtected] }
@@ -164,21 +210,14 @@ func (w *wTinyLFU) moveOldest(from, to int) {
 	w.add(to, id, size)
 }
 
-// promote takes an object whose entry in probation has been struck.
-func (w *wTinyLFU) promote(id ID, size int64) {
-	w.total[tinyProbation] -= w.Room(size)
-	w.add(tinyProtected, id, size)
-	w.demote()
-}
-
 func (w *wTinyLFU) demote() {
 	for w.total[tinyProtected] > w.protectedLimit {
 		w.moveOldest(tinyProtected, tinyProbation)
 	}
 }
 
-func (w *wTinyLFU) noteRequest(hit uint8) {
-	if w.adaptive {
+func (w *wTinyLFU) count(id ID, hit uint8) {
+	if w.popularity.count(id); w.adaptive {
 		w.climb(hit)
 	}
 }
@@ -220,8 +259,9 @@ func (w *wTinyLFU) widenWindow(amount int64) {
 // is within limit. It returns the room that the next one lacks, or 0 if none need move.
 func (w *wTinyLFU) spill(limit int64) (lacking int64) {
 	for w.total[tinyWindow] > limit {
-		_, size := w.oldest(tinyWindow)
-		if lacking = w.mainTotal() + w.Room(size) - w.mainLimit; lacking > 0 {
+		window := &w.TapeTrio[tinyWindow]
+		window.SkipStruck()
+		if lacking = w.mainTotal() + w.Room(window.Size(window.Head)) - w.mainLimit; lacking > 0 {
 			return lacking
 		}
 		w.moveOldest(tinyWindow, tinyProbation)
@@ -267,6 +307,10 @@ func (w *wTinyLFU) wins(candidate ID, lacking int64) bool {
 		return true
 	}
 	count := w.popularity.of(candidate)
+	if probation := &w.TapeTrio[tinyProbation]; probation.Head != probation.End && *probation.Mark(probation.Head) != container.Struck &&
+		w.popularity.reaches(probation.ID(probation.Head), count) {
+		return w.popularity.reprieves(count)
+	}
 	lead, victims := count, 0
 	for from := tinyProbation; from <= tinyProtected; from++ {
 		for tape, n := &w.TapeTrio[from], uint32(0); ; n++ {

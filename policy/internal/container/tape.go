@@ -169,9 +169,12 @@ func (t *Tape) NthOldest(n uint32) (place uint32, found bool) {
 func (t *Tape) ID(place uint32) ID { return *at(t.ids, place&t.mask) }
 
 // Upcoming returns, for prefetching, the ids of about count entries that Head will soon reach. Some may be struck.
-func (t *Tape) Upcoming(count int) []ID {
-	from := t.Head&t.mask + uint32(count)
-	return t.ids[min(from, t.mask):min(from+uint32(count), t.mask)]
+func (t *Tape) Upcoming(count int) []ID { return t.Ahead(count, count) }
+
+// Ahead is Upcoming for entries from some way past Head.
+func (t *Tape) Ahead(skip, count int) []ID {
+	from := (t.Head + uint32(skip)) & t.mask
+	return t.ids[from:min(from+uint32(count), t.mask+1)]
 }
 
 // Strike takes out an object that has an entry, and returns its size.
