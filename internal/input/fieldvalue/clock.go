@@ -154,6 +154,10 @@ func (c *Clock) withinLastMinute(text []byte) (int64, bool) {
 	if !ok || seconds[0] > '5' || !isDigit(seconds[0]) || !isDigit(seconds[1]) || len(seconds) > 2 && (seconds[2] != '.' || len(seconds) == 3) {
 		return 0, false
 	}
+	if len(text) == len(c.lastDate) { // The next is likely to be the same.
+		copy(c.lastDate[from:], seconds)
+		c.lastResult = c.lastMinute + n
+	}
 	return c.lastMinute + n, true
 }
 

@@ -171,6 +171,11 @@ func (k *knownObjects) grow(ids int) {
 func (s *sink) resolve(b *batch, from int, ids []uint32, afterLine int64) (kept int) {
 	const lookAhead = 32
 	known, carriesFetches := s.known.sizes, s.isLog && len(b.Fetches) > 0
+	first := 0 // of the requests since the last that was left out
+	keepUpTo := func(end int) {
+		b.move(from+first, from+end, from+kept)
+		kept, first = kept+copy(ids[kept:], ids[first:end]), end+1
+	}
 	for i, id := range ids {
 		if i%lookAhead == 0 {
 			prefetch.Each(known, ids[min(i+lookAhead, len(ids)):min(i+2*lookAhead, len(ids))])
@@ -192,17 +197,14 @@ func (s *sink) resolve(b *batch, from int, ids []uint32, afterLine int64) (kept 
 		default:
 			s.at = afterLine + int64(b.lines[row])
 			s.omitUnsized(rule, b.Sizes[row])
+			keepUpTo(i)
 			continue
 		}
 		if carriesFetches {
 			b.Fetches[row] = s.known.latestFetch(id, b.Fetches[row])
 		}
-		if kept < i {
-			ids[kept] = id
-			b.move(row, from+kept)
-		}
-		kept++
 	}
+	keepUpTo(len(ids))
 	return kept
 }
 
@@ -219,17 +221,17 @@ func (k *knownObjects) latestFetch(id uint32, logged int64) int64 {
 	return k.fetches[id] - 1
 }
 
-// move copies the columns of one request over those of an earlier one.
-func (b *batch) move(from, to int) {
-	for _, column := range [...]*[]int64{&b.Sizes, &b.Times, &b.TTLs, &b.Fetches} {
-		if values := *column; len(values) > 0 {
-			values[to] = values[from]
-		}
+// move copies the columns of some requests over those of earlier ones.
+func (b *batch) move(from, end, to int) {
+	for _, column := range [...][]int64{b.Sizes, b.Times, b.TTLs, b.Fetches} {
+		moveIn(column, from, end, to)
 	}
-	if len(b.Ops) > 0 {
-		b.Ops[to] = b.Ops[from]
-	}
-	if len(b.Statuses) > 0 {
-		b.Statuses[to] = b.Statuses[from]
+	moveIn(b.Ops, from, end, to)
+	moveIn(b.Statuses, from, end, to)
+}
+
+func moveIn[T int64 | packed.Op | packed.Served](column []T, from, end, to int) {
+	if len(column) > 0 && to < from {
+		copy(column[to:], column[from:end])
 	}
 }
