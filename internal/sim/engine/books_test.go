@@ -55,7 +55,7 @@ func lifelikeRows(random *rand.Rand, keys int, largest int64) []row {
 }
 
 func TestKeepersDecideAsTheirPlainMethods(t *testing.T) {
-	specs := must(policy.Parse("all,s3fifo:small=0.5/0.03:ghost=0/0.02/3:promote=1/3,s3fifo:fill=1,qdlp:small=0.7,all:admit-after=2,lru:admit-after=3,s3fifo:admit-chance=0.5,arc:admit-size=20"))
+	specs := must(policy.Parse("all,s3fifo:small=0.5/0.03:ghost=0/0.02/3:promote=1/3,s3fifo:fill=1,qdlp:small=0.7,wtinylfu:window=0.3:sample=1:adaptive=0/1,all:admit-after=2,lru:admit-after=3,s3fifo:admit-chance=0.5,arc:admit-size=20"))
 	specs = slices.DeleteFunc(specs, func(spec policy.Spec) bool {
 		_, keepsBooks := spec.New().(books.Keeper)
 		return !keepsBooks

@@ -119,7 +119,7 @@ type ceiling struct {
 }
 
 // leastToShare keeps the many short traces of a study from each holding a ceiling.
-const leastToShare = 1 << 16
+const leastToShare = 1 << 14
 
 // A sharedCeiling is that of every cache that can hold the largest object.
 type sharedCeiling struct {

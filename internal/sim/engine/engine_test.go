@@ -173,6 +173,19 @@ func TestBoundEqualsThePlainModel(t *testing.T) {
 	}
 }
 
+func TestBoundIsTheSameWhenSizesShareItsFirstPass(t *testing.T) {
+	const largest, warmRows = 1000, 5000
+	rows := plainRows(rand.New(rand.NewPCG(1, 2)), warmRows+leastToShare, 500, largest)
+	in := must(Prepare(traceOf(rows, packed.AllColumns, 0), Warmup{gets: warmRows}, 0))
+	var runner Runner
+	for _, capacity := range []int64{0, 20 * largest, largest / 2, 3 * largest} {
+		got := must(runner.Run(t.Context(), in, Config{Policy: named("bound"), Capacity: capacity, Latency: results.DefaultLatency()}))
+		if hits, bytes := modelBound(rows, capacity, warmRows); got.Hits != hits || got.HitBytes != bytes || in.shared.ceiling == nil {
+			t.Errorf("at %d: %d hits of %d bytes, want %d of %d from a shared pass", capacity, got.Hits, got.HitBytes, hits, bytes)
+		}
+	}
+}
+
 func TestNoPolicyPassesTheBound(t *testing.T) {
 	var runner Runner
 	specs := must(policy.Parse("all"))

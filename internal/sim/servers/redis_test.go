@@ -2,6 +2,7 @@ package servers
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -71,6 +72,24 @@ func TestRedisSparesWhatItsPolicyValues(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestRedisSparesAKeyThatIsUsedAfterItWasChosenAhead(t *testing.T) {
+	const keys = mostAhead * keysPerAhead
+	b := start(t, "redis:baseline=0:policy=allkeys-lru", keys*(176+8), 2*keys)
+	model := b.Model.(*redis)
+	id := 0
+	for ; b.Evictions() == 0; id++ {
+		b.request(id, 100, 0)
+	}
+	chosen := slices.Clone(model.victims[model.next:model.count])
+	if len(chosen) < 10 {
+		t.Fatalf("only %d victims are chosen ahead", len(chosen))
+	}
+	b.at(5*time.Second).expect(int(chosen[0]), 100, Hit)
+	b.requestAll(id, id+mostAhead, 100, 0)
+	b.expect(int(chosen[0]), 100, Hit)
+	b.expect(int(chosen[1]), 100, Evicted)
 }
 
 func TestRedisCounterDecaysByTicksOfTheMinute(t *testing.T) {

@@ -46,6 +46,53 @@ func TestRankingKeepsItsOrder(t *testing.T) {
 	}
 }
 
+// Each way of drawing priorities takes another path through the calendar and the sorter.
+func TestRankingSortsAnySpreadOfPriorities(t *testing.T) {
+	const ids = 5000
+	chance := rand.New(rand.NewPCG(1, 2))
+	for name, draw := range map[string]func(lowest uint64, step int) uint64{
+		"even":       func(uint64, int) uint64 { return chance.Uint64() },
+		"clustered":  func(uint64, int) uint64 { return chance.Uint64N(3)<<60 | chance.Uint64N(3)<<30 | chance.Uint64N(3) },
+		"at the top": func(uint64, int) uint64 { return ^(chance.Uint64() >> chance.IntN(65)) },
+		"aging":      func(lowest uint64, _ int) uint64 { return lowest + chance.Uint64N(1<<chance.IntN(30)) },
+		"falling":    func(_ uint64, step int) uint64 { return ^uint64(step / 3) },
+	} {
+		var r Ranking[int] // the step at which the priority was set
+		r.Reset()
+		r.Grow(ids)
+		var lowest uint64
+		for round, step := 0, 0; round < 12; round++ {
+			for range ids {
+				id, priority := chance.Uint32N(ids), draw(lowest, step)
+				if step++; r.Ranked(id) && priority < r.Priority(id) {
+					r.Remove(id)
+				}
+				if *r.State(id) = step; r.Ranked(id) {
+					r.Raise(id, priority)
+				} else {
+					r.Enter(id, priority)
+				}
+			}
+			var want []ID
+			for id := range ID(ids) {
+				if r.Ranked(id) {
+					want = append(want, id)
+				}
+			}
+			slices.SortFunc(want, func(a, b ID) int {
+				return cmp.Or(cmp.Compare(r.Priority(a), r.Priority(b)), cmp.Compare(*r.State(a), *r.State(b)))
+			})
+			for n, id := range want[:len(want)>>(round%4*2)] {
+				r.Prefetch(want[:min(len(want), n%40)])
+				var got ID
+				if got, lowest = r.TakeLowest(); got != id {
+					t.Fatalf("%s, round %d: took %d at %d, want %d at %d", name, round, got, lowest, id, r.Priority(id))
+				}
+			}
+		}
+	}
+}
+
 func TestRankingSurvivesRewindWhenEmpty(t *testing.T) {
 	var r Ranking[struct{}]
 	r.Reset()

@@ -99,3 +99,25 @@ func changeBoth(chance *rand.Rand, pair *TapePair, plain *[2]plainTape, ids int)
 		list.cached = append(list.cached, object)
 	}
 }
+
+func TestNthOldestClosesTheGapsThatItCrosses(t *testing.T) {
+	var trio TapeTrio
+	trio.Reset()
+	trio.Grow(8)
+	tape := &trio[2]
+	for id := range ID(8) {
+		tape.Append(id, 10*int64(id))
+	}
+	for _, id := range []ID{0, 2, 3, 6, 7} {
+		tape.Strike(id)
+	}
+	for n, want := range []ID{1, 4, 5} {
+		place, found := tape.NthOldest(uint32(n))
+		if own, which := trio.Find(want); !found || place != own || which != 2 || place != tape.Head+uint32(n) || tape.Size(place) != 10*int64(want) {
+			t.Errorf("position %d does not hold %d", n, want)
+		}
+	}
+	if _, found := tape.NthOldest(3); found || trio.Cached(2) || !trio.Cached(1) || tape.End-tape.Head != 3 {
+		t.Errorf("the tape ends up as %v in %d places", tape.listed(tape.Head, tape.End), tape.End-tape.Head)
+	}
+}
