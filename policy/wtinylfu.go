@@ -79,13 +79,13 @@ func (w *wTinyLFU) UseHashes(all func() []uint64) { w.popularity.hashes = all() 
 
 // Prefetch also asks for the coming candidates of a long window: first for their hashes, then for their counters.
 func (w *wTinyLFU) Prefetch(ids []ID) {
-	const longWindow = 256
+	const longWindow, batch = 256, 16
 	window := &w.TapeTrio[tinyWindow]
 	window.Prefetch(ids)
 	w.popularity.prefetch(ids)
-	if taken := int(window.Head - w.warmedAt); window.End-window.Head > longWindow && uint(taken) >= 16 {
-		prefetch.Each(w.popularity.hashes, window.Ahead(48, min(taken, 32)))
-		w.popularity.prefetch(window.Ahead(16, min(taken, 32)))
+	if taken := int(min(window.Head-w.warmedAt, 2*batch)); window.End-window.Head > longWindow && taken >= batch {
+		prefetch.Each(w.popularity.hashes, window.Ahead(3*batch, taken))
+		w.popularity.prefetch(window.Ahead(batch, taken))
 		w.warmedAt = window.Head
 	}
 }
@@ -143,17 +143,12 @@ func (w *wTinyLFU) Replay(stages books.Stages, ids []ID, sizes []int64, hits []u
 		place, which := w.Find(id)
 		tape, size := &w.TapeTrio[which], sizes[i]
 		hit := container.Bit(place >= tape.Head)
-		if hits[i] = hit; size > limit || hit&uint8(which) == tinyProbation {
+		if hits[i] = hit; size > limit || hit&container.Bit(which == tinyProbation) != 0 {
 			w.replayRare(stages, id, size)
 			continue
 		}
 		*tape.MarkFrom(tape.Head, place) = container.Struck
-		if popularity.sketch.Count(popularity.hash(id)) {
-			popularity.counted++
-		}
-		if popularity.counted >= popularity.nextCheck {
-			popularity.age()
-		}
+		popularity.count(id)
 		entering := container.If(hit^1, size)
 		if w.free -= entering; w.free < 0 {
 			_, w.free = w.evict(w.free, size)
@@ -222,44 +217,11 @@ func (w *wTinyLFU) count(id ID, hit uint8) {
 	}
 }
 
-// climb moves the window's limit if a sample is over. One taken while the cache is
-// less than half full says nothing of the window.
-func (w *wTinyLFU) climb(hit uint8) {
-	w.climber.hits += int64(hit)
-	if w.climber.requests++; w.climber.requests < w.nextClimb {
-		return
-	}
-	if w.popularity.weight < w.Capacity/2 {
-		w.climber.hits, w.climber.requests, w.nextClimb = 0, 0, 0
-		return
-	}
-	period := w.popularity.period()
-	if w.climber.requests >= period {
-		w.widenWindow(int64(w.climber.climb() * float64(w.Capacity)))
-	}
-	w.nextClimb = min(period, w.climber.requests+w.popularity.objects)
-}
-
-// widenWindow takes room from the protected segment, or gives a negative amount
-// back, and moves as many of the oldest objects across.
-func (w *wTinyLFU) widenWindow(amount int64) {
-	amount = min(max(amount, min(1-w.windowLimit, 0)), w.protectedLimit)
-	w.windowLimit, w.mainLimit, w.protectedLimit = w.windowLimit+amount, w.mainLimit-amount, w.protectedLimit-amount
-	w.demote()
-	w.spill(w.windowLimit)
-	for amount > 0 && w.total[tinyProbation] > 0 {
-		_, size := w.oldest(tinyProbation)
-		if amount -= w.Room(size); amount >= 0 {
-			w.moveOldest(tinyProbation, tinyWindow)
-		}
-	}
-}
-
 // spill moves objects from the window to free room in the main cache, until the window
 // is within limit. It returns the room that the next one lacks, or 0 if none need move.
 func (w *wTinyLFU) spill(limit int64) (lacking int64) {
+	window := &w.TapeTrio[tinyWindow]
 	for w.total[tinyWindow] > limit {
-		window := &w.TapeTrio[tinyWindow]
 		window.SkipStruck()
 		if lacking = w.mainTotal() + w.Room(window.Size(window.Head)) - w.mainLimit; lacking > 0 {
 			return lacking

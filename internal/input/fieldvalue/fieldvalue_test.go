@@ -96,6 +96,21 @@ func TestDateSpellings(t *testing.T) {
 	}
 }
 
+// Times in a log repeat, step back and lose their trailing zeros, all within the minute that a clock remembers.
+func TestClockReadsCloseTimesAsItDoesFarOnes(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, layout := range []string{"02/Jan/2006:15:04:05 -0700", time.RFC3339Nano, "2006-01-02 15:04:05.0"} {
+		var clock Clock
+		for range 2000 {
+			text := time.Unix(1_700_000_037+random.Int64N(4), random.Int64N(3)*25e7).UTC().Format(layout)
+			want, _ := time.Parse(layout, text)
+			if got, err := clock.Parse([]byte(text)); got != want.UnixNano() || err != nil {
+				t.Fatalf("%q: %v, %v", text, time.Unix(0, got).UTC(), err)
+			}
+		}
+	}
+}
+
 func TestClock(t *testing.T) {
 	for _, c := range []struct{ format, text, want string }{
 		{"", "1709287200", "1709287200000000000"},
