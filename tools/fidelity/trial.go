@@ -37,10 +37,31 @@ type verdict struct {
 
 func (v verdict) within(points float64) bool { return math.Abs(v.model-v.real) <= points }
 
-// judge runs the server, unless the folder has a recording of that, and then the model.
-func (t trial) judge(ctx context.Context, folder string) (verdict, error) {
-	name := fmt.Sprintf("%s_%s_%d.csv", strings.ReplaceAll(t.server, ":", "_"), t.traffic, t.capacity)
-	path := filepath.Join(folder, name)
+// runs is above 1 where the server differs from itself. Redis seeds its hash table at
+// each start, and among the few hundred keys of a real trace that moves a run by up to a point.
+func (t trial) runs() int {
+	if strings.HasPrefix(t.traffic, "real") && (t.settings.Name == "redis" || t.settings.Name == "valkey") {
+		return 3
+	}
+	return 1
+}
+
+// judge returns the mean of the runs.
+func (t trial) judge(ctx context.Context, folder string) (mean verdict, err error) {
+	runs := float64(t.runs())
+	for run := range t.runs() {
+		name := fmt.Sprintf("%s_%s_%d_%d.csv", strings.ReplaceAll(t.server, ":", "_"), t.traffic, t.capacity, run)
+		v, err := t.judgeOnce(ctx, filepath.Join(folder, name))
+		if err != nil {
+			return verdict{}, err
+		}
+		mean = verdict{mean.real + v.real/runs, mean.model + v.model/runs, mean.lru + v.lru/runs, mean.late || v.late}
+	}
+	return mean, nil
+}
+
+// judgeOnce runs the server, unless the file has a recording of that, and then the model.
+func (t trial) judgeOnce(ctx context.Context, path string) (verdict, error) {
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
 		recording, err := t.record(ctx)
 		if err != nil {

@@ -55,6 +55,9 @@ func (r *redis) Reset(setup Setup) {
 	}
 	r.random = random(setup.Seed)
 	r.eviction.reset(&r.random)
+	if r.settings.Samples <= mostUnevenSamples && r.settings.Order != serverspec.ByChance {
+		r.candidates.chains.start(len(r.objects), r.random.next())
+	}
 	r.phase, r.ticks, r.cursor, r.buffer = phase(setup.Start, minute), 0, 0, 0
 	r.charge(r.settings.Baseline)
 	for key := range int64(longKey) {
@@ -217,7 +220,9 @@ func (r *redis) enter(t *keyTable, id uint32) (place uint32) {
 
 func (r *redis) resize(t *keyTable, buckets int64) {
 	r.charge((buckets - t.buckets) * r.layout.bucketBytes)
-	t.buckets = buckets
+	if t.buckets = buckets; t.chains.kept() && int(buckets) != len(t.chains.newest) {
+		t.chains.resize(int(buckets))
+	}
 }
 
 // prepare does what comes before a command that has brought some bytes onto the

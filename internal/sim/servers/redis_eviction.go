@@ -11,7 +11,7 @@ import (
 // few ahead, one for each 128 keys, so that their objects can come from memory meanwhile.
 type eviction struct {
 	pool    evictionPool
-	sampled [mostSamples]tableEntry // with decayed LFU counters
+	sampled [mostSamples]tableEntry // scratch
 	places  [mostAhead]uint32       // of the next samples, as fractions of the table
 
 	victims     [mostAhead]uint32
@@ -84,19 +84,19 @@ func (r *redis) isSpared(o *object) bool {
 // chooseVictims takes a sample of neighbouring keys for each victim.
 func (r *redis) chooseVictims(clock uint32) {
 	entries, samples := r.candidates.entries, int(r.settings.Samples)
+	if r.candidates.chains.kept() {
+		r.next, r.count, r.chosenAt = 0, 1, clock
+		r.victims[0] = r.choose(r.sampleChains(min(samples, r.candidates.len())), clock)
+		return
+	}
 	if samples = min(samples, len(entries)); r.settings.Order == serverspec.ByChance {
 		samples = 1
 	}
 	r.next, r.count, r.chosenAt = 0, min(len(entries)/keysPerAhead+1, mostAhead), clock
 	starts := uint64(len(entries) - samples + 1)
-	ceiling := r.rankCeiling(clock)
 	var wanted [2 * mostAhead]uint32
 	for i, place := range r.places[:r.count] {
-		sample := entries[uint64(place)*starts>>32:][:samples]
-		if r.settings.Order == serverspec.ByLFU {
-			sample = r.withDecay(sample, clock)
-		}
-		r.victims[i] = r.pool.exchange(sample, ceiling)
+		r.victims[i] = r.choose(entries[uint64(place)*starts>>32:][:samples], clock)
 		r.places[i] = uint32(r.random.next() >> 32)
 		wanted[2*i] = uint32(uint64(r.places[i]) * starts >> 32)
 		wanted[2*i+1] = wanted[2*i] + uint32(samples)
@@ -105,12 +105,24 @@ func (r *redis) chooseVictims(clock uint32) {
 	prefetch.Each(entries, wanted[:2*r.count])
 }
 
-// rankCeiling is above the rank of every key. Under LRU it makes badness the time without use.
-func (r *redis) rankCeiling(clock uint32) int32 {
-	if r.settings.Order == serverspec.ByLRU {
-		return int32(clock) + 1
+func (r *redis) sampleChains(count int) []tableEntry {
+	t, sample := r.candidates, r.sampled[:0]
+	var ids [mostUnevenSamples]uint32
+	for _, id := range t.chains.sample(ids[:count], r.settings.Release != serverspec.Redis7, &r.random) {
+		sample = append(sample, t.entries[*t.place(&r.objects[id])])
 	}
-	return holeRank
+	return sample
+}
+
+// choose passes a sample through the pool. Under LRU, badness is the time without use.
+func (r *redis) choose(sample []tableEntry, clock uint32) uint32 {
+	ceiling := int32(holeRank)
+	if r.settings.Order == serverspec.ByLRU {
+		ceiling = int32(clock) + 1
+	} else if r.settings.Order == serverspec.ByLFU {
+		sample = r.withDecay(sample, clock)
+	}
+	return r.pool.exchange(sample, ceiling)
 }
 
 // withDecay ranks a sample by what is left of its LFU counters.

@@ -13,6 +13,7 @@ type keyTable struct {
 	holes   []uint32 // places that keys have left, for the next keys to take
 	buckets int64
 	ofTTLs  bool
+	chains  chains
 }
 
 // A tableEntry has what eviction must know of a key, so that a sample lies in one piece of memory.
@@ -28,7 +29,7 @@ const (
 )
 
 func (t *keyTable) emptied(ofTTLs bool) keyTable {
-	return keyTable{entries: t.entries[:0], holes: t.holes[:0], ofTTLs: ofTTLs}
+	return keyTable{entries: t.entries[:0], holes: t.holes[:0], ofTTLs: ofTTLs, chains: chains{older: t.chains.older}}
 }
 
 func (t *keyTable) len() int { return len(t.entries) - len(t.holes) }
@@ -54,11 +55,16 @@ func (t *keyTable) add(objects []object, id uint32, random *random) (at uint32) 
 		at = uint32(random.below(len(t.entries)))
 		t.move(objects, int(at), len(t.entries)-1)
 	}
-	t.entries[at].id = id
+	if t.entries[at].id = id; t.chains.kept() {
+		t.chains.add(id)
+	}
 	return at
 }
 
 func (t *keyTable) remove(objects []object, at uint32) {
+	if t.chains.kept() {
+		t.chains.remove(t.entries[at].id)
+	}
 	t.entries[at], t.holes = tableEntry{holeRank, hole}, append(t.holes, at)
 	if len(t.holes)*mostHoles > len(t.entries) {
 		t.closeHoles(objects)

@@ -92,6 +92,36 @@ func TestRedisSparesAKeyThatIsUsedAfterItWasChosenAhead(t *testing.T) {
 	b.expect(int(chosen[1]), 100, Evicted)
 }
 
+func TestChainsGiveTheNewestKeysOfABucketUnlessFair(t *testing.T) {
+	var c chains
+	c.start(3, 1)
+	random := random(1)
+	sample := func(count int) (ids string) {
+		for _, id := range c.sample(make([]uint32, count), false, &random) {
+			ids += "abc"[id : id+1]
+		}
+		return ids
+	}
+	for id := range uint32(3) {
+		c.add(id)
+	}
+	equal(t, "of one bucket", sample(2), "cb")
+	var drawn [3]int
+	for range 900 {
+		drawn[c.sample(make([]uint32, 1), true, &random)[0]]++
+	}
+	if slices.Min(drawn[:]) < 250 {
+		t.Errorf("fair samples of one bucket drew its keys %v times", drawn)
+	}
+	c.remove(1)
+	equal(t, "without b", sample(2), "ca")
+	c.resize(4)
+	c.remove(2)
+	equal(t, "of four buckets, without c", sample(1), "a")
+	c.remove(0)
+	equal(t, "of none", sample(1), "")
+}
+
 func TestRedisCounterDecaysByTicksOfTheMinute(t *testing.T) {
 	b := start(t, "redis:policy=allkeys-lfu:lfu-log-factor=0:lfu-decay-time=2", 2*mib, 1)
 	counter := &b.Model.(*redis).objects[0].count
