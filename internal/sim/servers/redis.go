@@ -225,15 +225,6 @@ func (r *redis) resize(t *keyTable, buckets int64) {
 	}
 }
 
-// prepare does what comes before a command that has brought some bytes onto the
-// heap, and reports whether the heap then fits.
-func (r *redis) prepare(now, incoming int64) bool {
-	if now >= r.ticks {
-		r.tickUntil(now)
-	}
-	return r.makeRoom(now, incoming)
-}
-
 // tickUntil runs the background cycle. Each tick looks at the next 20 volatile
 // keys, and goes on while more than a tenth of them have expired. It also shrinks
 // an idle buffer, and a table that is nine tenths empty.

@@ -41,16 +41,21 @@ func (r *redis) rerank(o *object) {
 			return
 		}
 	}
-	if r.settings.Order == serverspec.ByLFU {
+	switch r.settings.Order {
+	case serverspec.ByLFU:
 		rank = o.stamp/60<<8&holeRank | uint32(o.count)
-	} else if r.settings.Order == serverspec.ByTTL {
+	case serverspec.ByTTL:
 		rank = math.Float32bits(float32(o.deadline))
 	}
 	r.candidates.entries[at].rank = int32(rank)
 }
 
-// makeRoom evicts until the heap fits with some more bytes on it, and reports whether it does.
-func (r *redis) makeRoom(now, incoming int64) bool {
+// prepare does what comes before a command that has brought some bytes onto the
+// heap, and reports whether the heap then fits.
+func (r *redis) prepare(now, incoming int64) bool {
+	if now >= r.ticks {
+		r.tickUntil(now)
+	}
 	for r.used+incoming > r.capacity {
 		if r.settings.Order == serverspec.NoEviction || r.candidates.len() == 0 {
 			return false
@@ -117,9 +122,10 @@ func (r *redis) sampleChains(count int) []tableEntry {
 // choose passes a sample through the pool. Under LRU, badness is the time without use.
 func (r *redis) choose(sample []tableEntry, clock uint32) uint32 {
 	ceiling := int32(holeRank)
-	if r.settings.Order == serverspec.ByLRU {
+	switch r.settings.Order {
+	case serverspec.ByLRU:
 		ceiling = int32(clock) + 1
-	} else if r.settings.Order == serverspec.ByLFU {
+	case serverspec.ByLFU:
 		sample = r.withDecay(sample, clock)
 	}
 	return r.pool.exchange(sample, ceiling)
