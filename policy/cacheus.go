@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
 
@@ -19,7 +20,8 @@ import (
 // of their boundary is multiplied by the object's size, and N comes from a [census].
 type cacheus struct {
 	container.Segments
-	byCount container.Ranking[cacheusObject]
+	room
+	byCount container.Ranking[struct{}]
 	experts experts
 	rate    learningRate
 	census  census
@@ -36,7 +38,12 @@ type cacheus struct {
 	}
 }
 
-type cacheusObject struct{ isNew, demoted bool }
+// An object's note holds two flags, and above them what its weight lacks of its size.
+const (
+	cacheusNew      = 1
+	cacheusDemoted  = 2
+	cacheusFlagBits = 2
+)
 
 const (
 	cacheusScanned container.Queue = iota // the paper's SR
@@ -57,6 +64,7 @@ func init() {
 
 func (c *cacheus) Reset(setup Setup) {
 	c.Segments.Reset(cacheusLists, setup.Capacity)
+	c.open(setup.Capacity)
 	c.byCount.Reset()
 	c.experts.reset(setup.Seed)
 	c.rate.reset(setup.Seed)
@@ -75,6 +83,24 @@ func (c *cacheus) Prefetch(ids []ID) {
 }
 
 func (c *cacheus) Remembers(id ID) bool { return c.Holds(id) }
+
+func (c *cacheus) Cached(id ID) bool { return c.byCount.Ranked(id) }
+func (c *cacheus) Remove(id ID)      { c.refund(c.leave(id)) }
+func (c *cacheus) Evict(int64) ID    { return victimOf(c.evict(0)) }
+
+func (c *cacheus) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	limit, sizes, hits := c.limit(stages), sizes[:len(ids)], hits[:len(ids)]
+	for i, id := range ids {
+		if hits[i] = container.Bit(c.Cached(id)); hits[i] != 0 {
+			c.Hit(id)
+		} else if sizes[i] <= limit && c.Admit(id, sizes[i]) {
+			if c.free -= sizes[i]; c.free < 0 {
+				_, c.free = c.evict(c.free)
+			}
+			c.Insert(id, sizes[i])
+		}
+	}
+}
 
 func (c *cacheus) tick() {
 	c.clock++
@@ -97,9 +123,9 @@ func (c *cacheus) Hit(id ID) {
 		c.Renew(cacheusReused, id)
 		return
 	}
-	if object := c.byCount.State(id); object.demoted {
+	if note := c.Note(id); *note&cacheusDemoted != 0 {
 		c.moveBoundary(at.Weight(), c.newGhosts, c.demoted)
-		object.demoted, c.demoted = false, c.demoted-at.Weight()
+		*note, c.demoted = *note&^cacheusDemoted, c.demoted-at.Weight()
 	}
 	c.Move(cacheusReused, id)
 	c.demote(c.reusedLimit)
@@ -115,7 +141,7 @@ func (c *cacheus) moveBoundary(weight, others, ofItsKind int64) {
 func (c *cacheus) demote(limit int64) {
 	for c.Total[cacheusReused] > max(limit, 0) {
 		id := c.MoveOldest(cacheusReused, cacheusScanned)
-		c.byCount.State(id).demoted = true
+		*c.Note(id) |= cacheusDemoted
 		c.demoted += c.Place(id).Weight()
 	}
 }
@@ -142,7 +168,7 @@ func (c *cacheus) Admit(id ID, size int64) bool {
 
 // forget drops a ghost, and reports whether it was a new object that the recency expert evicted.
 func (c *cacheus) forget(id ID) (wasNew bool) {
-	wasNew = c.Place(id).Segment() == cacheusByRecency && c.byCount.State(id).isNew
+	wasNew = c.Place(id).Segment() == cacheusByRecency && *c.Note(id)&cacheusNew != 0
 	if weight := c.Drop(id); wasNew {
 		c.newGhosts -= weight
 	}
@@ -153,42 +179,50 @@ func (c *cacheus) Insert(id ID, size int64) {
 	weight, full := c.Weigh(size), c.entering.isNew || !c.Empty(cacheusScanned) && c.entering.to == cacheusReused
 	c.Add(c.entering.to, id, weight)
 	c.byCount.Enter(id, c.priority(c.entering.requests))
-	*c.byCount.State(id) = cacheusObject{isNew: c.entering.isNew}
+	*c.Note(id) = uint32(size-weight<<c.Shift)<<cacheusFlagBits | uint32(container.Bit(c.entering.isNew))
 	c.census.enter(weight)
 	if full {
 		c.demote(c.reusedLimit - 1)
 	}
 }
 
-func (c *cacheus) Remove(id ID) {
-	weight := c.Drop(id)
+func (c *cacheus) leave(id ID) (size int64) {
+	weight, note := c.Drop(id), *c.Note(id)
 	c.byCount.Remove(id)
 	c.census.leave(weight)
-	if c.byCount.State(id).demoted {
-		c.demoted -= weight
+	c.demoted -= container.If(container.Bit(note&cacheusDemoted != 0), weight)
+	return weight<<c.Shift + int64(int32(note)>>cacheusFlagBits)
+}
+
+func (c *cacheus) evict(free int64) (ID, int64) {
+	for {
+		victim, size := c.evictOne()
+		c.evictions++
+		if free += size; free >= 0 {
+			return victim, free
+		}
 	}
 }
 
-func (c *cacheus) Evict(int64) ID {
+func (c *cacheus) evictOne() (ID, int64) {
 	victim, history := c.Oldest(c.Lowest()), cacheusByRecency
 	rarest, _ := c.byCount.Lowest()
 	if rarest == victim {
-		c.Remove(victim)
-		return victim
+		return victim, c.leave(victim)
 	}
 	if !c.experts.followRecency() {
 		victim, history = rarest, cacheusByFrequency
 	}
 	weight := c.Place(victim).Weight()
-	c.Remove(victim)
+	size := c.leave(victim)
 	c.Add(history, victim, weight)
-	if history == cacheusByRecency && c.byCount.State(victim).isNew {
+	if history == cacheusByRecency && *c.Note(victim)&cacheusNew != 0 {
 		c.newGhosts += weight
 	}
 	for c.Total[history] > c.Capacity/2 {
 		c.forget(c.Oldest(history))
 	}
-	return victim
+	return victim, size
 }
 
 // A learningRate climbs towards more hits. After each period it goes on the way it
