@@ -123,8 +123,9 @@ const leastToShare = 1 << 14
 
 // A sharedCeiling is that of every cache that can hold the largest object.
 type sharedCeiling struct {
-	lock    sync.Mutex
+	once    sync.Once
 	ceiling *ceiling
+	err     error
 }
 
 func (r *Runner) bound(ctx context.Context) (results.Run, error) {
@@ -162,17 +163,12 @@ func (r *Runner) openMarkets(ctx context.Context) error {
 		return r.offerHits(ctx, capacity)
 	}
 	shared := &r.in.shared
-	shared.lock.Lock()
-	defer shared.lock.Unlock()
-	if shared.ceiling != nil {
-		r.ceiling = *shared.ceiling
-		return nil
-	}
-	err := r.offerHits(ctx, packed.MaxSize)
-	if err == nil {
+	shared.once.Do(func() {
+		shared.err = r.offerHits(ctx, packed.MaxSize)
 		shared.ceiling = new(r.ceiling)
-	}
-	return err
+	})
+	r.ceiling = *shared.ceiling
+	return shared.err
 }
 
 // offerHits is the first pass, for a cache that takes objects up to a size.
