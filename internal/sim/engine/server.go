@@ -121,21 +121,17 @@ func (r *Runner) prefetchForServer(row int) {
 
 func (r *Runner) serveAtOnce(from, to int) {
 	model, block := r.server.model, &r.scanner.Block
-	plain := len(block.Ops) == 0 && len(block.TTLs) == 0
-	for i := uint(from); i < uint(min(to, packed.BlockLen)); i++ {
+	for i := from; i < to; i++ {
 		if i%serverSpan == 0 {
-			r.prefetchForServer(int(i))
+			r.prefetchForServer(i)
 		}
-		now, id, size, ttl := r.clock[i], block.IDs[i], block.Sizes[i], int64(0)
-		if r.outcomes[i] = tally.Hit; !plain {
-			if ttl = ttlAt(block, int(i)); opAt(block, int(i)) != packed.Get {
-				r.outcomes[i] = tally.Miss
-				r.serveChange(int(i))
-				continue
-			}
-		}
-		if !model.Get(now, id, size, ttl).IsHit() {
-			r.outcomes[i] = tally.Miss
+		now, id, size, ttl := r.clock[i], block.IDs[i], block.Sizes[i], ttlAt(block, i)
+		switch r.outcomes[i] = tally.Miss; {
+		case opAt(block, i) != packed.Get:
+			r.serveChange(i)
+		case model.Get(now, id, size, ttl).IsHit():
+			r.outcomes[i] = tally.Hit
+		default:
 			model.Fill(now, id, size, ttl)
 		}
 	}
