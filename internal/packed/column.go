@@ -41,6 +41,11 @@ func (b *Block) encode(data []byte, stored Columns) []byte {
 	return data
 }
 
+// afterIDs returns the other columns of an encoded block that is not damaged.
+func afterIDs(data []byte) []byte {
+	return data[4+columnHeader+int(data[4])*int(binary.LittleEndian.Uint32(data)):]
+}
+
 // appendHeader also makes room for the numbers, and returns it. Each number may
 // be stored as 8 bytes, whose excess the next one overwrites.
 func appendHeader(data []byte, width int, base, scale uint64, count int) (_, numbers []byte) {

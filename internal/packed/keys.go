@@ -16,6 +16,9 @@ type Keys interface {
 
 // KeyLengths returns the bytes in each id's key.
 func KeyLengths(keys Keys) []uint32 {
+	if renumbered, ok := keys.(renumberedKeys); ok {
+		return inNewOrder(renumbered, KeyLengths(renumbered.old))
+	}
 	lengths := make([]uint32, keys.Len())
 	if numbers, ok := keys.(NumberKeys); ok {
 		for id, number := range numbers {
@@ -29,6 +32,19 @@ func KeyLengths(keys Keys) []uint32 {
 		lengths[id] = uint32(len(key))
 	}
 	return lengths
+}
+
+func hashesOf(keys Keys) []uint64 {
+	if renumbered, ok := keys.(renumberedKeys); ok {
+		return inNewOrder(renumbered, hashesOf(renumbered.old))
+	}
+	hashes := make([]uint64, keys.Len())
+	var key []byte
+	for id := range hashes {
+		key = keys.Append(key[:0], uint32(id))
+		hashes[id] = HashKey(key)
+	}
+	return hashes
 }
 
 func digitsOf(number uint64) uint32 {

@@ -145,14 +145,7 @@ func (t *Trace) Memory() int64 { return t.blocks.inMemory + t.marks.inMemory + t
 
 // KeyHashes returns HashKey of each id's key.
 func (t *Trace) KeyHashes() []uint64 {
-	t.hashOnce.Do(func() {
-		t.hashes = make([]uint64, t.Keys.Len())
-		var key []byte
-		for id := range t.hashes {
-			key = t.Keys.Append(key[:0], uint32(id))
-			t.hashes[id] = HashKey(key)
-		}
-	})
+	t.hashOnce.Do(func() { t.hashes = hashesOf(t.Keys) })
 	return t.hashes
 }
 

@@ -77,16 +77,19 @@ func (s *source) describe(ctx context.Context) error {
 	return s.describeErr
 }
 
-// input returns a repetition's trace, after describe.
-func (s *source) input(ctx context.Context, rep int) (in *engine.Input, err error) {
+// input returns a repetition's trace for so many runs, after describe.
+func (s *source) input(ctx context.Context, rep, runs int) (in *engine.Input, err error) {
 	switch {
 	case s.pinned != nil && s.pinned[rep] != nil:
-		return s.pinned[rep], nil
+		in = s.pinned[rep]
 	case rep == 0 && s.first != nil:
 		in, s.first = s.first, nil
 	default:
-		_, in, err = s.load(ctx, rep)
+		if _, in, err = s.load(ctx, rep); err != nil {
+			return nil, err
+		}
 	}
+	in, err = in.ForRuns(ctx, runs, s.sweep.traceMemory/2)
 	if s.pinned != nil {
 		s.pinned[rep] = in
 	}

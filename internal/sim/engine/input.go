@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -50,6 +51,20 @@ func newInput(t *packed.Trace, warmRows, gets, memory int64) *Input {
 		nextHits:   sync.OnceValues(func() (*packed.Derived, error) { return findNextHits(t, memory) }),
 		keyLengths: sync.OnceValue(func() []uint32 { return packed.KeyLengths(t.Keys) }),
 	}
+}
+
+// ForRuns returns the input in the form that suits so many runs, which changes no figure. Several runs
+// over many objects repay the time that it takes to number those by popularity.
+func (in *Input) ForRuns(ctx context.Context, runs int, memory int64) (*Input, error) {
+	const severalRuns = 4
+	if runs < severalRuns || in.IDs() < manyIDs || in.sample != nil {
+		return in, nil
+	}
+	t, err := in.trace.ByPopularity(ctx, memory)
+	if err != nil || t == in.trace {
+		return in, err
+	}
+	return newInput(t, in.warmRows, in.gets, memory), nil
 }
 
 // Gets returns the number of requests that a run counts.
