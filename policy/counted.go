@@ -7,12 +7,11 @@ import (
 	"github.com/hitcurve/hitcurve/policy/internal/container"
 )
 
-// counted is what lfu, lfuda and gdsf share: an object's worth is its requests
+// counted is what lfuda and gdsf share: an object's worth is its requests
 // since it was inserted, and among equal priorities the least recently used goes.
 type counted struct {
 	aging[countedObject]
 	room
-	ages    bool // or else the age stays 0
 	perByte bool
 }
 
@@ -47,31 +46,26 @@ func (c *counted) worth(requests, size int64) float64 {
 	return float64(requests)
 }
 
-// Replay works out the worth before it knows whether the request hit, so that the division overlaps a wrong guess.
 func (c *counted) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
+	c.Reserve()
 	limit, sizes, hits := c.limit(stages), sizes[:len(ids)], hits[:len(ids)]
 	for i, id := range ids {
 		object, size, hit := c.State(id), sizes[i], container.Bit(c.Ranked(id))
-		*object = countedObject{container.If(hit, object.requests) + 1, size}
-		worth := c.worth(object.requests, size)
-		if hits[i] = hit; hit != 0 {
-			c.Raise(id, c.priority(worth))
-		} else if size <= limit {
-			if c.free -= size; c.free < 0 {
-				_, c.free = c.evict(c.free)
-			}
-			c.Enter(id, c.priority(worth))
+		*object, hits[i] = countedObject{container.If(hit, object.requests) + 1, size}, hit
+		worth, enters := c.worth(object.requests, size), c.charge(hit, size, limit)
+		if c.free < 0 {
+			_, c.free = c.evict(c.free)
 		}
+		c.Set(enters, id, c.priority(worth))
 	}
 }
 
 func (c *counted) evict(free int64) (ID, int64) {
 	for {
 		id, priority := c.TakeLowest()
-		if c.evictions++; c.ages {
-			c.age = math.Float64frombits(priority)
-		}
+		c.evictions++
 		if free += c.State(id).size; free >= 0 {
+			c.age = math.Float64frombits(priority)
 			return id, free
 		}
 	}

@@ -17,6 +17,6 @@ func init() {
 	Register(Definition{
 		Name:    "gdsf",
 		Summary: "evicts the fewest requests per byte, with aging",
-		New:     func(Args) Policy { return &gdsf{counted{ages: true, perByte: true}} },
+		New:     func(Args) Policy { return &gdsf{counted{perByte: true}} },
 	})
 }

@@ -18,6 +18,6 @@ func init() {
 	Register(Definition{
 		Name:    "lfuda",
 		Summary: "evicts the fewest requests, with aging",
-		New:     func(Args) Policy { return &lfuda{counted{ages: true}} },
+		New:     func(Args) Policy { return &lfuda{} },
 	})
 }

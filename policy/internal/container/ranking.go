@@ -5,19 +5,25 @@ import (
 	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
+	"github.com/hitcurve/hitcurve/internal/sim/books"
 )
 
 // Ranking is the base of policies that evict the lowest priority and, among
 // equals, the one whose priority was set earliest. Every call takes O(log n),
-// amortised. A large heap spends its time waiting for memory, so it is lazy twice:
+// amortised. A large heap spends its time waiting for memory, so it is lazy in three ways:
 //
 //   - Raising a priority or removing an id touches only that id's node. Its entry
 //     stays too low, and is corrected or dropped when its turn comes.
 //   - Only the lowest few entries are in order. The others wait in a [calendar].
+//   - New entries are filed in batches, or when one of them may be the lowest.
 type Ranking[T any] struct {
 	nodes []rankNode[T]
-	count int    // of ranked ids
+	count int    // of ranked ids, less the arrivals
 	clock uint32 // the latest time given out
+
+	arrivals     [2 * books.MostRows]heapEntry // not yet filed
+	arrived      uint
+	leastArrived uint64 // no arrival has a lower priority
 
 	// An id that enters no lower than the one before it needs no sorting, and joins inOrder.
 	inOrder []heapEntry // rising, from first on
@@ -46,7 +52,7 @@ const rankingFew = 256
 func (r *Ranking[T]) Reset() {
 	r.emptyAllButFar()
 	r.far.reset()
-	r.nodes, r.count, r.clock = r.nodes[:0], 0, 0
+	r.nodes, r.count, r.clock, r.arrived, r.leastArrived = r.nodes[:0], 0, 0, 0, math.MaxUint64
 }
 
 func (r *Ranking[T]) emptyAllButFar() {
@@ -84,7 +90,7 @@ func (r *Ranking[T]) prefetchEntries(entries []heapEntry) {
 // Remove takes out a ranked id.
 func (r *Ranking[T]) Remove(id ID) {
 	r.nodes[id].filed = 0
-	if r.count--; r.entries() > 3*r.count+rankingFew {
+	if r.count--; r.entries() > 3*r.Len()+rankingFew {
 		r.tidy()
 	}
 }
@@ -96,7 +102,7 @@ func (r *Ranking[T]) State(id ID) *T { return &r.nodes[id].state }
 func (r *Ranking[T]) Ranked(id ID) bool { return r.nodes[id].filed != 0 }
 
 // Len returns the number of ranked ids.
-func (r *Ranking[T]) Len() int { return r.count }
+func (r *Ranking[T]) Len() int { return r.count + int(r.arrived) }
 
 func (r *Ranking[T]) entries() int {
 	return len(r.inOrder) - r.first + len(r.due) + r.late.len() + r.far.len
@@ -104,19 +110,68 @@ func (r *Ranking[T]) entries() int {
 
 // Enter ranks an id that is not ranked.
 func (r *Ranking[T]) Enter(id ID, priority uint64) {
-	node, time := &r.nodes[id], r.tick()
-	node.priority, node.time, node.filed = priority, time, time
-	r.count++
-	switch entry := newHeapEntry(priority, time, id); {
-	case r.first == len(r.inOrder) || priority >= r.inOrder[len(r.inOrder)-1].priority:
-		if len(r.inOrder) == cap(r.inOrder) {
-			r.makeRoomInOrder()
+	r.Reserve()
+	r.Set(1, id, priority)
+}
+
+// Raise gives a ranked id a priority that is no lower than its last.
+func (r *Ranking[T]) Raise(id ID, priority uint64) {
+	r.Reserve()
+	r.clock++
+	r.nodes[id].priority, r.nodes[id].time = priority, r.clock
+}
+
+// Reserve allows books.MostRows calls of Set.
+func (r *Ranking[T]) Reserve() {
+	if r.arrived >= books.MostRows || r.clock >= math.MaxUint32-books.MostRows {
+		r.makeRoom()
+	}
+}
+
+func (r *Ranking[T]) makeRoom() {
+	if r.fileArrivals(); r.clock >= math.MaxUint32-books.MostRows {
+		r.rewind()
+	}
+}
+
+// Set is Enter if the bit is 1, and otherwise Raise, without a branch. An id that is not ranked stays so with 0.
+func (r *Ranking[T]) Set(enters uint8, id ID, priority uint64) {
+	node, time := &r.nodes[id], r.clock+1
+	node.priority, node.time, r.clock = priority, time, time
+	node.filed |= time & -uint32(enters)
+	r.arrivals[r.arrived%(2*books.MostRows)] = newHeapEntry(priority, time, id)
+	r.arrived += uint(enters)
+	r.leastArrived = min(r.leastArrived, priority)
+}
+
+// RaiseEach adds 1 to the priority of each of some ranked ids in turn, of which there are up to books.MostRows.
+func (r *Ranking[T]) RaiseEach(ids []ID) {
+	r.Reserve()
+	nodes, time := r.nodes, r.clock
+	prefetch.Each(nodes, ids)
+	for _, id := range ids {
+		time++
+		nodes[id].priority++
+		nodes[id].time = time
+	}
+	r.clock = time
+}
+
+func (r *Ranking[T]) fileArrivals() {
+	arrivals := r.arrivals[:r.arrived]
+	r.count, r.arrived, r.leastArrived = r.count+len(arrivals), 0, math.MaxUint64
+	for _, entry := range arrivals {
+		switch {
+		case r.first == len(r.inOrder) || entry.priority >= r.inOrder[len(r.inOrder)-1].priority:
+			if len(r.inOrder) == cap(r.inOrder) {
+				r.makeRoomInOrder()
+			}
+			r.inOrder = append(r.inOrder, entry)
+		case entry.priority > r.limit.priority:
+			r.far.add(entry)
+		default:
+			r.file(entry)
 		}
-		r.inOrder = append(r.inOrder, entry)
-	case priority > r.limit.priority:
-		r.far.add(entry)
-	default:
-		r.file(entry)
 	}
 }
 
@@ -129,27 +184,27 @@ func (r *Ranking[T]) makeRoomInOrder() {
 	r.inOrder, r.first = append(r.inOrder[:0], kept...), 0
 }
 
-// Raise gives a ranked id a priority that is no lower than its last.
-func (r *Ranking[T]) Raise(id ID, priority uint64) {
-	node := &r.nodes[id]
-	node.priority, node.time = priority, r.tick()
-}
-
-func (r *Ranking[T]) tick() uint32 {
-	if r.clock == math.MaxUint32 {
-		r.rewind()
-	}
-	r.clock++
-	return r.clock
-}
-
 // TakeLowest needs a ranking that is not empty.
-func (r *Ranking[T]) TakeLowest() (id ID, priority uint64) { return r.lowest(true) }
+func (r *Ranking[T]) TakeLowest() (id ID, priority uint64) {
+	if last := len(r.due) - 1; last >= 0 && r.late.len() == 0 { // The commonest case of lowest.
+		entry := r.due[last]
+		node := &r.nodes[entry.id()]
+		if node.filed == entry.time() && node.time == entry.time() && entry.priority <= r.leastArrived &&
+			(r.first >= len(r.inOrder) || entry.priority < r.inOrder[r.first].priority) {
+			r.due, node.filed = r.due[:last], 0
+			r.taken.due++
+			r.count--
+			return entry.id(), entry.priority
+		}
+	}
+	return r.lowest(true)
+}
 
 // Lowest returns what TakeLowest would, and leaves it ranked.
 func (r *Ranking[T]) Lowest() (id ID, priority uint64) { return r.lowest(false) }
 
 func (r *Ranking[T]) lowest(take bool) (id ID, priority uint64) {
+	r.fileArrivals()
 	for {
 		entry, isLate := heapPadding, r.late.len() > 0
 		if len(r.due) > 0 {
@@ -245,6 +300,7 @@ func (r *Ranking[T]) corrected(entries []heapEntry) []heapEntry {
 
 // tidy leaves one correct entry for each ranked id, all in the calendar.
 func (r *Ranking[T]) tidy() {
+	r.fileArrivals()
 	for _, entries := range [...][]heapEntry{r.inOrder[r.first:], r.due, r.late.entries()} {
 		for _, entry := range entries {
 			r.far.add(entry)
