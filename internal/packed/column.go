@@ -73,7 +73,7 @@ func appendCounts[T integer](data []byte, values []T) []byte {
 	}
 	width := widthOf(uint64(varying))
 	data, numbers := appendHeader(data, width, uint64(first)>>(8*width)<<(8*width), 1, len(values))
-	for ; width == 3 && len(values) >= 8; values, numbers = values[8:], numbers[24:] { // as in readTriples
+	for ; width == 3 && len(values) >= 8; values, numbers = values[8:], numbers[24:] { // The commonest width is unrolled.
 		from, to := (*[8]T)(values), (*[25]byte)(numbers)
 		put := func(i int) { binary.LittleEndian.PutUint32(to[3*i:], uint32(from[i])) }
 		put(0)
@@ -122,18 +122,16 @@ type columnReader struct {
 	data         []byte
 	count        int
 	stored, want Columns
-	unread       int // the bytes after the last wanted column
 	damaged      bool
 }
 
-// decode also returns how far into the data the wanted columns reach.
-func (b *Block) decode(data []byte, stored, want Columns) (reach int, err error) {
+func (b *Block) decode(data []byte, stored, want Columns) error {
 	if len(data) < 4 {
-		return 0, errDamagedBlock
+		return errDamagedBlock
 	}
 	count := binary.LittleEndian.Uint32(data)
 	if count == 0 || count > BlockLen {
-		return 0, errDamagedBlock
+		return errDamagedBlock
 	}
 	r := columnReader{data: data[4:], count: int(count), stored: stored, want: want}
 	b.IDs = readColumn(&r, b.IDs, 0)
@@ -144,13 +142,13 @@ func (b *Block) decode(data []byte, stored, want Columns) (reach int, err error)
 	b.Fetches = readColumn(&r, b.Fetches, Fetches)
 	b.Statuses = readColumn(&r, b.Statuses, Statuses)
 	if r.damaged || len(r.data) != 0 {
-		return 0, errDamagedBlock
+		return errDamagedBlock
 	}
 	if want.Has(Sizes) && !stored.Has(Sizes) {
 		b.Sizes = slices.Grow(b.Sizes, r.count)[:r.count]
 		fill(b.Sizes, 1)
 	}
-	return len(data) - r.unread, nil
+	return nil
 }
 
 func readColumn[T integer](r *columnReader, values []T, column Columns) []T {
@@ -169,7 +167,7 @@ func readColumn[T integer](r *columnReader, values []T, column Columns) []T {
 	if !r.want.Has(column) {
 		return values
 	}
-	values, r.unread = slices.Grow(values, r.count)[:r.count], len(r.data)
+	values = slices.Grow(values, r.count)[:r.count]
 	switch width {
 	case 0:
 		fill(values, T(base))
@@ -204,23 +202,6 @@ func readBytes[T integer](values []T, numbers []byte, base, scale uint64) {
 	}
 	for i, number := range numbers {
 		values[i] = T(base + uint64(number)*scale)
-	}
-}
-
-// readTriples is unrolled because it decodes the ids and sizes of most long traces, in every run.
-func readTriples[T integer](values []T, numbers []byte, base, scale uint64) {
-	const mask = 1<<24 - 1
-	for ; base == 0 && scale == 1 && len(values) > 16 && len(numbers) > 48; values, numbers = values[16:], numbers[48:] {
-		to, from := (*[16]T)(values), (*[49]byte)(numbers)
-		at := func(i int) T { return T(binary.LittleEndian.Uint32(from[3*i:]) & mask) }
-		to[0], to[1], to[2], to[3] = at(0), at(1), at(2), at(3)
-		to[4], to[5], to[6], to[7] = at(4), at(5), at(6), at(7)
-		to[8], to[9], to[10], to[11] = at(8), at(9), at(10), at(11)
-		to[12], to[13], to[14], to[15] = at(12), at(13), at(14), at(15)
-	}
-	for i := range values {
-		number := uint64(binary.LittleEndian.Uint16(numbers[3*i:])) | uint64(numbers[3*i+2])<<16
-		values[i] = T(base + number*scale)
 	}
 }
 

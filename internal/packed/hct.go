@@ -83,7 +83,7 @@ func (t *Trace) savedBlock(i int, buffer *[]byte) ([]byte, error) {
 		return data, err
 	}
 	var b Block
-	if _, err := b.decode(data, t.stored, t.stored); err != nil {
+	if err := b.decode(data, t.stored, t.stored); err != nil {
 		return nil, err
 	}
 	return b.encode(nil, t.savedColumns()), nil

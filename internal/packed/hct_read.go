@@ -35,7 +35,7 @@ func ReadHCT(ctx context.Context, r io.Reader, memory int64, path string) (*Trac
 		if err != nil {
 			return nil, err
 		}
-		if _, err := block.decode(data, header.Columns, header.Columns); err != nil || uint64(len(block.IDs)) != min(left, BlockLen) {
+		if err := block.decode(data, header.Columns, header.Columns); err != nil || uint64(len(block.IDs)) != min(left, BlockLen) {
 			return nil, in.damaged("a block of requests is malformed")
 		}
 		if err := w.totals.add(&block, keys.Len()); err != nil {

@@ -9,8 +9,6 @@ import (
 	"sync"
 
 	"github.com/zeebo/xxh3"
-
-	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
 
 // Limits on a trace, far above real use. They keep every sum within 64 bits.
@@ -176,12 +174,11 @@ type Scanner struct {
 	// Block is valid until the next call of Next. It holds the ids and the
 	// wanted columns that the trace has. Sizes, if wanted, are always there.
 	Block
-	trace   *Trace
-	want    Columns
-	next    int
-	decoded int // how far into the last block the wanted columns reached
-	buffer  []byte
-	err     error
+	trace  *Trace
+	want   Columns
+	next   int
+	buffer []byte
+	err    error
 
 	kinds       *[BlockLen]Kind
 	marksBuffer []byte
@@ -209,20 +206,10 @@ func (s *Scanner) Next() bool {
 	}
 	var data []byte
 	if data, s.err = s.trace.blocks.read(s.next, &s.buffer); s.err == nil {
-		s.decoded, s.err = s.decode(data, s.trace.stored, s.want)
+		s.err = s.decode(data, s.trace.stored, s.want)
 	}
 	s.next++
 	return s.err == nil
-}
-
-// PrefetchNext asks for a share of the next block's bytes: the same share that these
-// rows are of a block. Called for all rows in turn, it spares Next the wait for memory.
-func (s *Scanner) PrefetchNext(from, to int) {
-	if s.next < s.trace.blocks.len() {
-		data := s.trace.blocks.blocks[s.next].data
-		length := min(len(data), s.decoded)
-		prefetch.Bytes(data[length*from/BlockLen : length*to/BlockLen])
-	}
 }
 
 // Err returns the error that ended the scan early, if any.

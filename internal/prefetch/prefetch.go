@@ -14,6 +14,14 @@ func Each[T any](state []T, ids []uint32) {
 	each(unsafe.Pointer(unsafe.SliceData(state)), unsafe.Sizeof(element), ids)
 }
 
+// Pairs is Each for elements of two cache lines.
+func Pairs(state [][128]byte, ids []uint32) {
+	if len(state) > 0 {
+		Each(state, ids)
+		each(unsafe.Pointer(&state[0][64]), unsafe.Sizeof(state[0]), ids)
+	}
+}
+
 // One is Each for a single id.
 func One[T any](state []T, id uint32) { Each(state, []uint32{id}) }
 
@@ -21,13 +29,4 @@ func One[T any](state []T, id uint32) { Each(state, []uint32{id}) }
 func Rows[T any](state []T, width int, ids []uint32) {
 	var element T
 	each(unsafe.Pointer(unsafe.SliceData(state)), unsafe.Sizeof(element)*uintptr(width), ids)
-}
-
-// lines counts the cache lines that Bytes can ask for.
-var lines = [...]uint32{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}
-
-// Bytes prefetches data, or its first KiB.
-func Bytes(data []byte) {
-	const line = 64
-	Rows(data, line, lines[:min((len(data)+line-1)/line, len(lines))])
 }

@@ -1,7 +1,8 @@
 package engine
 
 import (
-	"bytes"
+	"encoding/binary"
+	"math/bits"
 
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/prefetch"
@@ -28,7 +29,6 @@ func (r *Runner) decide(from, to int) {
 	if queued || r.objects.expiry != nil {
 		r.holdTimes(from, to)
 	}
-	replay := (*Runner).replayAtOnce
 	switch {
 	case queued && r.keeper == nil:
 		r.replayUnshared(from, to)
@@ -36,36 +36,55 @@ func (r *Runner) decide(from, to int) {
 	case r.keeper == nil:
 		clear(r.outcomes[from:to])
 		return
-	case queued:
-		replay = (*Runner).replayQueued
 	}
 	step, prefetches := books.MostRows, r.in.IDs() >= manyIDs
 	if prefetches {
 		step = span
 	}
-	for rows := len(r.scanner.IDs); from < to; from += step {
+	ids, sizes := r.scanner.IDs, r.scanner.Sizes
+	for plainUntil := from; from < to; from += step {
+		end := min(from+step, to)
 		if prefetches {
-			r.prefetch(min(from+lead, rows), min(from+lead+span, rows))
+			r.prefetch(min(from+lead, len(ids)), min(from+lead+span, len(ids)))
 		}
-		replay(r, from, min(from+step, to))
+		if plainUntil <= from {
+			plainUntil = from + plainGets(r.kinds[from:to])
+		}
+		switch {
+		case queued:
+			r.replayQueued(from, end)
+		case plainUntil >= end:
+			r.row = from
+			r.keeper.Replay(books.Whole, ids[from:end], sizes[from:end], r.outcomes[from:end])
+		default:
+			r.replayAtOnce(from, plainUntil, end)
+		}
 	}
+}
+
+// plainGets returns the number of rows, at the start, that need no special care.
+func plainGets(kinds []packed.Kind) (count int) {
+	for ; count+8 <= len(kinds); count += 8 {
+		if eight := binary.LittleEndian.Uint64(kinds[count:]); eight != 0 {
+			return count + bits.TrailingZeros64(eight)/8
+		}
+	}
+	for count < len(kinds) && kinds[count] == 0 {
+		count++
+	}
+	return count
 }
 
 // replayAtOnce is the loop for every latency model in which an object enters the
 // cache at the moment of its miss. It hands the cache whole streaks of rows. A
 // streak ends only before a row that removes a copy, and a set or a get of a
 // stale copy then starts the next one as a plain miss.
-func (r *Runner) replayAtOnce(from, to int) {
-	kinds := r.kinds[from:to]
-	if bytes.Equal(kinds, plainGets[:len(kinds)]) {
-		r.row = from
-		r.keeper.Replay(books.Whole, r.scanner.IDs[from:to], r.scanner.Sizes[from:to], r.outcomes[from:to])
-		return
-	}
+func (r *Runner) replayAtOnce(from, plainUntil, to int) {
 	start, allFresh := from, freshUntil(0) // until then, nothing that the streak inserts expires
-	for i := from; i < to; i++ {
+	for i := plainUntil; i < to; i++ {
 		kind := r.kinds[i]
 		if kind == 0 {
+			i += plainGets(r.kinds[i:to]) - 1
 			continue
 		}
 		id, now := r.scanner.IDs[i], r.clock[i]
@@ -84,8 +103,6 @@ func (r *Runner) replayAtOnce(from, to int) {
 	}
 	r.replayStreak(start, to)
 }
-
-var plainGets [books.MostRows]packed.Kind
 
 // replayStreak replays rows that find no stale copy, and starts the TTLs of those that miss.
 func (r *Runner) replayStreak(from, to int) {
@@ -127,7 +144,6 @@ func (r *Runner) holdTimes(from, to int) {
 }
 
 func (r *Runner) prefetch(from, to int) {
-	r.scanner.PrefetchNext(from, to)
 	ids := r.scanner.IDs[from:to]
 	if hashes := r.objects.hashes; hashes != nil { // A policy's Prefetch reads them, so they come sooner still.
 		rows := len(r.scanner.IDs)

@@ -3,10 +3,7 @@ package tally
 import (
 	"bytes"
 	"cmp"
-	"math"
 	"slices"
-
-	"github.com/hitcurve/hitcurve/internal/results"
 )
 
 // A Tariff gives a get's latency from its size and whether it hit, in nanoseconds.
@@ -25,19 +22,6 @@ func (p *Tariff) price(outcome Outcome, gets, bytes int64) float64 {
 // longRun is the number of gets from which a priced run counts requests by size,
 // and prices each size class at the end.
 const longRun = 1 << 20
-
-// sizeClasses has a class for each outcome and each 128th of a doubling in size.
-// Within one, latencies differ by under 0.8%.
-//
-// The counts are narrow, and apart from the sizes, so that they stay in the
-// processor's nearest cache.
-type sizeClasses struct {
-	counts  [classCount]uint16 // the low bits; the rest is in carried
-	sizes   [classCount]int64  // of the latest request, which stands for them all
-	carried [classCount]int64
-}
-
-const classCount = 2 * 64 * 128
 
 // AddPriced is Add for hits and misses that a tariff prices. A run uses one or the
 // other throughout. The latencies are scratch.
@@ -79,28 +63,11 @@ func (t *Tally) startClasses(tariff *Tariff) {
 	t.tariff, t.byClass = *tariff, true
 }
 
-func (c *sizeClasses) add(outcomes []Outcome, sizes []int64) (bytes, hitBytes int64) {
-	_, sizes = c.counts[0], sizes[:len(outcomes)]
-	for i, outcome := range outcomes {
-		size, hit := sizes[i], int64(outcome)
-		// A float's top bits are its doubling and the 128th within it. Adding 2 makes
-		// size 0 fall in the first class once the remainder is taken.
-		class := (math.Float64bits(float64(size+2))>>results.BucketShift*2 + uint64(hit)) % classCount
-		c.sizes[class] = size
-		if c.counts[class]++; c.counts[class] == 0 {
-			c.carried[class] += math.MaxUint16 + 1
-		}
-		bytes += size
-		hitBytes += size * hit
-	}
-	return bytes, hitBytes
-}
-
 // endClasses returns percentiles as a histogram does, and adds the classes to its pool.
 func (t *Tally) endClasses() (p50, p95, p99 float64) {
 	t.priced = t.priced[:0]
-	for class, size := range &t.classes.sizes {
-		if count := t.classes.carried[class] + int64(t.classes.counts[class]); count > 0 {
+	for class := range classCount {
+		if count, size := t.classes.read(class); count > 0 {
 			t.priced = append(t.priced, pricedClass{count, t.tariff.price(Outcome(class%2), 1, size)})
 		}
 	}
