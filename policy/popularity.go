@@ -72,15 +72,15 @@ func (p *popularity) prefetch(ids []ID) {
 	}
 }
 
-// enterIf is enter if the bit is 1, but not for a library. With 0 the weight is 0.
-func (p *popularity) enterIf(bit uint8, weight int64) {
-	p.objects, p.weight = p.objects+int64(bit), p.weight+weight
+// enterPlainly is enter, but not for a library.
+func (p *popularity) enterPlainly(weight int64) {
+	p.census.enter(weight)
 	p.sketch.Widen(int(p.objects))
 }
 
 func (p *popularity) enter(weight int64) {
 	if !p.library {
-		p.enterIf(1, weight)
+		p.enterPlainly(weight)
 		return
 	}
 	if p.census.enter(weight); p.weight < p.capacity/2 {
@@ -98,14 +98,6 @@ func (p *popularity) enter(weight int64) {
 }
 
 func (p *popularity) of(id ID) int { return p.sketch.Estimate(p.hash(id)) }
-
-// reaches reports whether a victim's estimate is at least a count.
-func (p *popularity) reaches(victim ID, count int) bool {
-	if hash := p.hash(victim); hash != p.victim.hash || p.victim.atLeast < count {
-		p.victim.hash, p.victim.atLeast = hash, p.sketch.Estimate(hash)
-	}
-	return p.victim.atLeast >= count
-}
 
 func (p *popularity) count(id ID) {
 	if p.counted += int64(container.Bit(p.sketch.Count(p.hash(id)))); p.counted >= p.nextCheck {

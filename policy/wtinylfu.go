@@ -93,15 +93,22 @@ func (w *wTinyLFU) Prefetch(ids []ID) {
 func (w *wTinyLFU) Miss(id ID, _ int64) { w.count(id, 0) }
 
 func (w *wTinyLFU) Hit(id ID) {
-	_, from := w.Find(id)
-	to, size := from, w.TapeTrio[from].Strike(id)
+	place, which := w.Find(id)
+	w.renew(id, w.TapeTrio[which].Size(place))
+	w.count(id, 1)
+}
+
+// renew makes a cached object the newest of its tape, or promotes it from probation.
+func (w *wTinyLFU) renew(id ID, size int64) {
+	place, from := w.Find(id)
+	to := from
 	if from == tinyProbation && w.Room(size) <= w.protectedLimit {
 		to = tinyProtected
 	}
+	*w.TapeTrio[from].Mark(place) = container.Struck
 	w.total[from] -= w.Room(size)
 	w.add(int(to), id, size)
 	w.demote()
-	w.count(id, 1)
 }
 
 func (w *wTinyLFU) Admit(id ID, size int64) bool {
@@ -129,60 +136,66 @@ func (w *wTinyLFU) Remove(id ID) {
 	w.refund(size)
 }
 
-// Replay takes the two commonest cases without a branch: a hit that only renews its
-// object, and a miss whose object joins the window.
+// Replay spells out the two commonest cases: a hit in the protected segment, and a miss whose object joins the window.
 func (w *wTinyLFU) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
-	window, popularity, limit := &w.TapeTrio[tinyWindow], &w.popularity, w.windowLimit
+	window, protected, p := &w.TapeTrio[tinyWindow], &w.TapeTrio[tinyProtected], &w.popularity
+	sizes, hits = sizes[:len(ids)], hits[:len(ids)]
 	if stages != books.Whole || w.adaptive || w.Shift != 0 {
-		limit = -1
+		for i, id := range ids {
+			hits[i] = w.replayStepwise(stages, id, sizes[i])
+		}
+		return
 	}
 	window.Reserve()
-	w.TapeTrio[tinyProtected].Reserve()
-	sizes, hits = sizes[:len(ids)], hits[:len(ids)]
+	protected.Reserve()
 	for i, id := range ids {
-		place, which := w.Find(id)
-		tape, size := &w.TapeTrio[which], sizes[i]
-		hit := container.Bit(place >= tape.Head)
-		if hits[i] = hit; size > limit || hit&container.Bit(which == tinyProbation) != 0 {
-			w.replayRare(stages, id, size)
+		if p.counted += int64(container.Bit(p.sketch.Count(p.hash(id)))); p.counted >= p.nextCheck {
+			p.age()
+		}
+		place, size := window.Place(id), sizes[i]
+		if place >= protected.Head {
+			hits[i], *protected.Mark(place) = 1, container.Struck
+			protected.AppendIf(1, id, size)
 			continue
 		}
-		*tape.MarkFrom(tape.Head, place) = container.Struck
-		popularity.count(id)
-		entering := container.If(hit^1, size)
-		if w.free -= entering; w.free < 0 {
+		if hits[i] = container.Bit(w.Cached(id)); hits[i] != 0 {
+			w.renew(id, size)
+			continue
+		}
+		if size > w.windowLimit {
+			w.arrive(books.Whole, id, size)
+			continue
+		}
+		if w.free -= size; w.free < 0 {
 			_, w.free = w.evict(w.free, size)
 		}
-		w.TapeTrio[which&-uint32(hit)].AppendIf(1, id, size)
-		w.total[tinyWindow] += entering
-		popularity.enterIf(hit^1, entering)
-		if w.maySpill()&^hit != 0 {
-			w.spill(limit)
+		window.AppendIf(1, id, size)
+		p.enterPlainly(size)
+		if w.total[tinyWindow] += size; w.total[tinyWindow] > w.windowLimit {
+			w.spill(w.windowLimit)
 		}
 	}
 }
 
-func (w *wTinyLFU) replayRare(stages books.Stages, id ID, size int64) {
+func (w *wTinyLFU) replayStepwise(stages books.Stages, id ID, size int64) (hit uint8) {
 	if w.Cached(id) {
 		w.Hit(id)
-		return
+		return 1
 	}
 	if stages&books.Lookup != 0 {
 		w.Miss(id, size)
 	}
+	w.arrive(stages, id, size)
+	return 0
+}
+
+func (w *wTinyLFU) arrive(stages books.Stages, id ID, size int64) {
 	if size <= w.limit(stages) && w.Admit(id, size) {
 		if w.free -= size; w.free < 0 {
 			_, w.free = w.evict(w.free, w.Room(size))
 		}
 		w.Insert(id, size)
 	}
-}
-
-// maySpill returns 0 only if the window is within its limit, or its oldest object lacks room in the main cache.
-func (w *wTinyLFU) maySpill() uint8 {
-	window := &w.TapeTrio[tinyWindow]
-	size := container.If(*window.Mark(window.Head), window.Size(window.Head))
-	return container.Bit(w.total[tinyWindow] > w.windowLimit) & container.Bit(w.mainTotal()+size <= w.mainLimit)
 }
 
 func (w *wTinyLFU) mainTotal() int64 { return w.total[tinyProbation] + w.total[tinyProtected] }
@@ -268,10 +281,11 @@ func (w *wTinyLFU) wins(candidate ID, lacking int64) bool {
 	if lacking <= 0 {
 		return true
 	}
-	count := w.popularity.of(candidate)
-	if probation := &w.TapeTrio[tinyProbation]; probation.Head != probation.End && *probation.Mark(probation.Head) != container.Struck &&
-		w.popularity.reaches(probation.ID(probation.Head), count) {
-		return w.popularity.reprieves(count)
+	p, probation := &w.popularity, &w.TapeTrio[tinyProbation]
+	count := p.sketch.Estimate(p.hash(candidate))
+	if count <= p.victim.atLeast && probation.Head != probation.End && *probation.Mark(probation.Head) != container.Struck &&
+		p.hash(probation.ID(probation.Head)) == p.victim.hash {
+		return p.reprieves(count)
 	}
 	lead, victims := count, 0
 	for from := tinyProbation; from <= tinyProtected; from++ {
@@ -280,8 +294,13 @@ func (w *wTinyLFU) wins(candidate ID, lacking int64) bool {
 			if !found {
 				break
 			}
-			if lead -= w.popularity.of(tape.ID(place)); lead <= 0 {
-				return w.popularity.reprieves(count)
+			hash := p.hash(tape.ID(place))
+			estimate := p.sketch.Estimate(hash)
+			if victims == 0 {
+				p.victim.hash, p.victim.atLeast = hash, estimate
+			}
+			if lead -= estimate; lead <= 0 {
+				return p.reprieves(count)
 			}
 			lacking -= w.Room(tape.Size(place))
 			if victims++; lacking <= 0 || victims == mostVictims || w.adaptive {

@@ -160,7 +160,10 @@ func (t *Tape) NthOldest(n uint32) (place uint32, found bool) {
 		place++
 	}
 	if place != gap {
-		t.Head = t.slide(t.Head, gap, place)
+		for t.Head = place - n; n > 0; n-- {
+			t.move((gap-1)&t.mask, t.Head+n-1)
+			gap--
+		}
 	}
 	return place, place != t.End
 }

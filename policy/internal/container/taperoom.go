@@ -76,17 +76,26 @@ func (t *Tape) closeGaps() {
 
 // slide moves the live entries of a stretch to end at a place, and returns where they start.
 func (t *Tape) slide(from, to, end uint32) (start uint32) {
-	sizes, ids, marks, places, mask := t.sizes, t.ids, t.marks, t.places, t.mask
+	var live [256]uint32 // Most entries are struck, so the others are first picked out in a short loop.
 	for start = end; to > from; {
-		to--
-		was, now := to&mask, (start-1)&mask
-		id, mark := *at(ids, was), *at(marks, was)
-		*at(sizes, now), *at(ids, now), *at(marks, now) = *at(sizes, was), id, mark
-		live := uint32(Bit(mark != Struck))
-		places[(id+1)&-live] = start - 1
-		start -= live
+		count := uint8(0)
+		for stop := to - min(to-from, uint32(len(live)-1)); to > stop; to-- {
+			live[count] = (to - 1) & t.mask
+			count += Bit(*at(t.marks, live[count]) != Struck)
+		}
+		for _, was := range live[:count] {
+			start--
+			t.move(was, start)
+		}
 	}
 	return start
+}
+
+// move puts the entry at an index of the rings in another place.
+func (t *Tape) move(index, place uint32) {
+	id, to := *at(t.ids, index), place&t.mask
+	*at(t.sizes, to), *at(t.ids, to), *at(t.marks, to) = *at(t.sizes, index), id, *at(t.marks, index)
+	t.places[id+1] = place
 }
 
 // renumber starts the places afresh when they run out, after a billion or two entries.
