@@ -14,14 +14,6 @@ func Each[T any](state []T, ids []uint32) {
 	each(unsafe.Pointer(unsafe.SliceData(state)), unsafe.Sizeof(element), ids)
 }
 
-// Pairs is Each for elements of two cache lines.
-func Pairs(state [][128]byte, ids []uint32) {
-	if len(state) > 0 {
-		Each(state, ids)
-		each(unsafe.Pointer(&state[0][64]), unsafe.Sizeof(state[0]), ids)
-	}
-}
-
 // One is Each for a single id.
 func One[T any](state []T, id uint32) { Each(state, []uint32{id}) }
 

@@ -11,7 +11,6 @@ func TestAnyIDIsHarmless(t *testing.T) {
 	for _, ids := range [][]uint32{nil, {0}, {2, 3, math.MaxUint32}} {
 		Each(state, ids)
 		Each([]int64(nil), ids)
-		Pairs([][128]byte(nil), ids)
 		Rows(state, 17, ids)
 	}
 	if !slices.Equal(state, []int64{1, 2, 3}) {

@@ -9,35 +9,32 @@ import (
 
 // A Sketch estimates how often each hash was counted, up to 15, and never too low.
 // It is a count-min sketch of four rows. The four counters of a hash lie in one
-// block, so that a request touches two cache lines side by side.
+// block, so that a request touches one cache line.
 type Sketch struct {
-	blocks [][128]uint8 // a power of two
+	blocks []sketchBlock // a power of two
 }
 
-// A sketchBlock has 32 counters for each row. Half a byte would hold one, but takes twice as long to count in.
-type sketchBlock [128]uint8
+// A sketchBlock has sixteen bytes for each row, and two counters in each byte.
+type sketchBlock [64]uint8
 
 const (
 	sketchMaxCount  = 15
 	sketchMinBlocks = 8
-	objectsPerBlock = 8
 )
 
 // Reset forgets all counts.
 func (s *Sketch) Reset() { s.blocks = Grown(s.blocks[:0], sketchMinBlocks) }
 
-// Widen makes room for a cache of so many objects. Both halves of
+// Widen makes room for a cache of so many objects, at eight bytes each. Both halves of
 // a doubled sketch start as copies of the old one, which keeps every estimate.
 func (s *Sketch) Widen(objects int) {
-	for objects > len(s.blocks)*objectsPerBlock {
+	for objects > len(s.blocks)*len(sketchBlock{})/8 {
 		s.blocks = append(s.blocks, s.blocks...)
 	}
 }
 
 // block is chosen by the low bits of the hash, and a counter in it by the high ones.
-func (s *Sketch) block(hash uint64) *sketchBlock {
-	return (*sketchBlock)(&s.blocks[hash&uint64(len(s.blocks)-1)])
-}
+func (s *Sketch) block(hash uint64) *sketchBlock { return &s.blocks[hash&uint64(len(s.blocks)-1)] }
 
 // Prefetch asks for the counters of the first few ids, given the hashes of all.
 func (s *Sketch) Prefetch(hashes []uint64, ids []ID) {
@@ -46,19 +43,32 @@ func (s *Sketch) Prefetch(hashes []uint64, ids []ID) {
 	for i, id := range ids {
 		wanted[i] = uint32(hashes[id]) & mask
 	}
-	prefetch.Pairs(s.blocks, wanted[:len(ids)])
+	prefetch.Each(s.blocks, wanted[:len(ids)])
 }
+
+// A choice of five bits picks a row's byte with its upper four, and the counter in it with its lowest.
+const firstChoice = 44
+
+// counterIn and raised go by a byte times two, plus the bit that picks its counter.
+var counterIn, raised = func() (counterIn, raised [512]uint8) {
+	for at := range counterIn {
+		pair, shift := uint8(at>>1), 4*(at&1)
+		counterIn[at] = pair >> shift & sketchMaxCount
+		raised[at] = pair + Bit(counterIn[at] < sketchMaxCount)<<shift
+	}
+	return counterIn, raised
+}()
 
 // Estimate returns how often the hash was counted, or more.
 func (s *Sketch) Estimate(hash uint64) int {
 	block := s.block(hash)
-	return min(int(*block.counter(hash, 0)), int(*block.counter(hash, 1)), int(*block.counter(hash, 2)), int(*block.counter(hash, 3)))
+	return min(block.count(hash, 0), block.count(hash, 1), block.count(hash, 2), block.count(hash, 3))
 }
 
 // Count raises each of the hash's counters that is not full, and reports whether there was one.
 func (s *Sketch) Count(hash uint64) bool {
 	block := s.block(hash)
-	return raise(block.counter(hash, 0))|raise(block.counter(hash, 1))|raise(block.counter(hash, 2))|raise(block.counter(hash, 3)) != 0
+	return block.raise(hash, 0)+block.raise(hash, 1)+block.raise(hash, 2)+block.raise(hash, 3) != 0
 }
 
 // Halve divides every count by two, rounding down. It returns about how many
@@ -67,17 +77,22 @@ func (s *Sketch) Halve() (odd int64) {
 	for i := range s.blocks {
 		for rest := s.blocks[i][:]; len(rest) >= 8; rest = rest[8:] {
 			word := binary.LittleEndian.Uint64(rest)
-			odd += int64(bits.OnesCount64(word & 0x0101_0101_0101_0101))
-			binary.LittleEndian.PutUint64(rest, word>>1&0x0707_0707_0707_0707)
+			odd += int64(bits.OnesCount64(word & 0x1111_1111_1111_1111))
+			binary.LittleEndian.PutUint64(rest, word>>1&0x7777_7777_7777_7777)
 		}
 	}
 	return odd / 4
 }
 
-func (b *sketchBlock) counter(hash, row uint64) *uint8 { return &b[32*row+hash>>(44+5*row)%32] }
+func (b *sketchBlock) count(hash, row uint64) int {
+	choice := hash >> (firstChoice + 5*row)
+	return int(counterIn[2*uint64(b[16*row+choice>>1&15])+choice&1])
+}
 
-func raise(counter *uint8) (step uint8) {
-	step = Bit(*counter < sketchMaxCount)
-	*counter += step
-	return step
+func (b *sketchBlock) raise(hash, row uint64) (step uint8) {
+	choice := hash >> (firstChoice + 5*row)
+	pair := &b[16*row+choice>>1&15]
+	was := *pair
+	*pair = raised[2*uint64(was)+choice&1]
+	return *pair - was
 }
