@@ -68,20 +68,22 @@ func (a *arc) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8)
 	limit, sizes, hits := a.limit(stages), sizes[:len(ids)], hits[:len(ids)]
 	for i, id := range ids {
 		place, size := recent.Place(id), sizes[i]
-		if container.Bit(place-recent.Ghosts < recent.End-recent.Ghosts)|container.Bit(frequent.IsGhost(place)) != 0 {
+		if place >= frequent.Head {
+			hits[i], *frequent.Mark(place) = 1, container.Struck
+			frequent.AppendIf(1, id, size)
+			continue
+		}
+		if place-recent.Ghosts < recent.End-recent.Ghosts || place >= frequent.Ghosts || size > limit {
 			hits[i] = a.replaySecond(id, size, limit)
 			continue
 		}
-		hit := container.Bit(place >= frequent.Head)
-		hits[i] = hit
-		*frequent.MarkFrom(frequent.Ghosts, place) = container.Struck
-		enters := a.charge(hit, size, limit)
-		if a.free < 0 {
+		hits[i] = 0
+		if a.free -= size; a.free < 0 {
 			_, a.free = a.evict(a.free)
 		}
-		a.TapePair[hit].AppendIf(hit|enters, id, size)
+		recent.AppendIf(1, id, size)
 		// Objects of size 0 can take T1 past the capacity, and then trimming cannot wait.
-		if a.cached[arcRecent] += container.If(enters, a.Weigh(size)); a.cached[arcRecent] > a.Capacity {
+		if a.cached[arcRecent] += a.Weigh(size); a.cached[arcRecent] > a.Capacity {
 			a.trim()
 		}
 	}

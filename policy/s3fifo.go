@@ -127,35 +127,42 @@ func (s *s3fifo) Remove(id ID) {
 }
 
 func (s *s3fifo) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
-	small := s.small()
+	small, main := s.small(), s.main()
 	if small.Full() {
 		s.forget()
 		small.MakeRoom()
 	}
 	limit, sizes, hits := s.limit(stages), sizes[:len(ids)], hits[:len(ids)]
 	for i, id := range ids {
-		place, which := s.Find(id)
-		tape := &s.TapePair[which]
-		hit := container.Bit(place >= tape.Head)
-		hits[i] = hit
-		mark := tape.MarkIf(hit, place)
-		*mark += container.Bit(*mark < container.Fresh+s3fifoMaxCount)
-		enters := s.charge(hit, sizes[i], limit)
-		// For any other object, Miss does nothing and Insert appends to small.
-		if small.IsGhost(place) || place == s3fifoReturning || s.filling && hit == 0 {
-			s.replayMiss(stages, id, sizes[i], enters != 0)
+		place, size := small.Place(id), sizes[i]
+		if place >= main.Head {
+			hits[i] = 1
+			s3fifoCount(main.Mark(place))
 			continue
 		}
-		if s.free < 0 {
+		// For any other object, Miss does nothing and Insert appends to small.
+		if place-small.Ghosts < small.End-small.Ghosts || place == s3fifoReturning || s.filling || size > limit {
+			hits[i] = s.replayRare(stages, id, size)
+			continue
+		}
+		hits[i] = 0
+		if s.free -= size; s.free < 0 {
 			_, s.free = s.evict(s.free)
 			s.wall.settle(&s.room)
 		}
-		small.AppendIf(enters, id, sizes[i])
+		small.AppendIf(1, id, size)
 	}
 }
 
-// replayMiss goes step by step for an object that may enter main.
-func (s *s3fifo) replayMiss(stages books.Stages, id ID, size int64, enters bool) {
+func s3fifoCount(mark *uint8) { *mark += container.Bit(*mark < container.Fresh+s3fifoMaxCount) }
+
+// replayRare takes a hit in small, and goes step by step for an object that may enter main.
+func (s *s3fifo) replayRare(stages books.Stages, id ID, size int64) (hit uint8) {
+	if small := s.small(); s.Cached(id) {
+		s3fifoCount(small.Mark(small.Place(id)))
+		return 1
+	}
+	enters := s.charge(0, size, s.limit(stages)) != 0
 	if stages&books.Lookup != 0 {
 		s.Miss(id, size)
 	}
@@ -166,6 +173,7 @@ func (s *s3fifo) replayMiss(stages books.Stages, id ID, size int64, enters bool)
 		s.Insert(id, size)
 	}
 	s.wall.settle(&s.room)
+	return 0
 }
 
 func (s *s3fifo) enterMain(id ID, size int64) {
