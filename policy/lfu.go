@@ -62,19 +62,24 @@ func (l *lfu) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8)
 	limit, sizes, hits := l.limit(stages), sizes[:len(ids)], hits[:len(ids)]
 	for i, id := range ids {
 		place := l.Place(id)
+		if place == lfuOften {
+			hits[i], l.hits[l.waiting%books.MostRows] = 1, id
+			l.waiting++
+			continue
+		}
 		if place >= l.Head {
 			l.enterOften(id)
 			hits[i] = 1
 			continue
 		}
-		hit := container.Bit(place == lfuOften)
-		hits[i], l.hits[l.waiting%books.MostRows] = hit, id
-		l.waiting += uint(hit)
-		enters := l.charge(hit, sizes[i], limit)
-		if l.free < 0 {
+		size := sizes[i]
+		if hits[i] = 0; size > limit {
+			continue
+		}
+		if l.free -= size; l.free < 0 {
 			_, l.free = l.evict(l.free)
 		}
-		l.AppendIf(enters, id, sizes[i])
+		l.AppendIf(1, id, size)
 	}
 }
 

@@ -49,15 +49,18 @@ func (s *sieve) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint
 	limit, sizes, hits := s.limit(stages), sizes[:len(ids)], hits[:len(ids)]
 	for i, id := range ids {
 		place, which := s.Find(id)
-		tape := &s.TapePair[which]
-		hit := container.Bit(place >= tape.Head)
-		hits[i] = hit
-		*tape.MarkFrom(tape.Head, place) = visited
-		enters := s.charge(hit, sizes[i], limit)
-		if s.free < 0 {
+		if tape := &s.TapePair[which]; place >= tape.Head {
+			hits[i], *tape.Mark(place) = 1, visited
+			continue
+		}
+		size := sizes[i]
+		if hits[i] = 0; size > limit {
+			continue
+		}
+		if s.free -= size; s.free < 0 {
 			_, s.free = s.evict(s.free)
 		}
-		s.ahead.AppendIf(enters, id, sizes[i])
+		s.ahead.AppendIf(1, id, size)
 	}
 }
 
