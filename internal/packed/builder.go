@@ -115,7 +115,7 @@ func (b *Builder) handOver() {
 // growLike gives a new batch its storage at once, and not by many doublings.
 func (b *Batch) growLike(full *Batch) {
 	b.Numbers = slices.Grow(b.Numbers, len(full.Numbers))
-	b.Text = TextKeys{slices.Grow(b.Text.text, len(full.Text.text)), slices.Grow(b.Text.ends, len(full.Text.ends))}
+	b.Text = TextKeys{text: slices.Grow(b.Text.text, len(full.Text.text)), ends: slices.Grow(b.Text.ends, len(full.Text.ends)), codes: b.Text.codes}
 	b.Sizes, b.Times, b.Ops = slices.Grow(b.Sizes, len(full.Sizes)), slices.Grow(b.Times, len(full.Times)), slices.Grow(b.Ops, len(full.Ops))
 	b.TTLs, b.Fetches = slices.Grow(b.TTLs, len(full.TTLs)), slices.Grow(b.Fetches, len(full.Fetches))
 	b.Statuses = slices.Grow(b.Statuses, len(full.Statuses))
@@ -149,7 +149,8 @@ func (b *Builder) pack(interned <-chan *Batch) {
 			err = b.writer.Write(&next.Block, next.ids)
 		}
 		next.Clear()
-		next.Numbers, next.Text, next.err = next.Numbers[:0], TextKeys{next.Text.text[:0], next.Text.ends[:0]}, err
+		next.Text.Clear()
+		next.Numbers, next.err = next.Numbers[:0], err
 		b.free <- next
 	}
 }

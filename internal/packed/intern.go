@@ -11,19 +11,18 @@ import (
 // An Interner numbers keys in order of first appearance. The zero value is ready.
 //
 // It takes many keys at a time, so that it can ask for their slots before it needs
-// them. Text keys and small numbers are first looked up in short loops without
-// branches, and the few that are new or displaced are then taken one by one.
+// them. Small numbers are first looked up in short loops without
+// branches, and the few that are new are then taken one by one.
 type Interner struct {
 	slots   []slot   // open addressing, a power of two
 	direct  []uint32 // id + 1, for each number under directKeys
 	shift   uint
 	seed    uint64
 	numbers NumberKeys
-	text    TextKeys
-	isText  bool
+	text    *textTable // in place of the rest, once a key is not a number
 }
 
-// A slot holds a numeric key itself, or a text key's tag and offset.
+// A slot holds a numeric key in halves, which saves a third of its size.
 type slot struct {
 	low, high uint32
 	idPlusOne uint32
@@ -59,19 +58,23 @@ var errTooManyObjects = fmt.Errorf("more than %d distinct keys; replay a part wi
 
 // Keys returns the keys numbered so far.
 func (in *Interner) Keys() Keys {
-	if in.isText {
-		text := in.text // A copy, so that the table can be collected.
-		return &text
+	if in.text != nil {
+		return new(in.text.records) // A copy, so that the table can be collected.
 	}
 	return in.numbers
 }
 
 // Len returns the number of distinct keys.
-func (in *Interner) Len() int { return len(in.numbers) + in.text.Len() }
+func (in *Interner) Len() int {
+	if in.text != nil {
+		return in.text.records.Len()
+	}
+	return len(in.numbers)
+}
 
 // Numbers sets ids[i] to the id of keys[i]. A number is the same key as its decimal text.
 func (in *Interner) Numbers(ids []uint32, keys []uint64) error {
-	if in.isText {
+	if in.text != nil {
 		return in.Text(ids, asText(keys))
 	}
 	in.numbers = withRoom(in.numbers, len(keys))
@@ -175,7 +178,6 @@ func (in *Interner) reserve(more int) error {
 	power := bits.Len(uint(needed))
 	in.slots, in.shift, in.seed = make([]slot, 1<<power), uint(64-power), rand.Uint64()
 	in.rehashNumbers()
-	in.rehashText()
 	return nil
 }
 

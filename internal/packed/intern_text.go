@@ -1,28 +1,33 @@
 package packed
 
 import (
+	"errors"
 	"math"
-
-	"github.com/zeebo/xxh3"
+	"math/bits"
+	"unsafe"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
 
-// A text key's slot has in low a tag: 23 bits of its hash, a bit that is always
-// set, and its length. In high it has its offset in the text, so that comparing
-// keys reads nothing else.
-const (
-	tagPresent = 1 << 8
-	longKey    = 1<<8 - 1 // this length, or more
-	farOffset  = math.MaxUint32
-)
+// A textTable finds the ids of text keys.
+//
+// A key's home is given by the top bits of its code. If that slot is taken, the next
+// to try are home^1, home^2 and so on, of which the first seven are in the same cache line.
+type textTable struct {
+	slots   []textSlot // a power of two
+	shift   uint
+	records KeyRecords
+}
 
-func tagOf(hash uint64, length int) uint32 {
-	return uint32(hash)&^longKey | tagPresent | uint32(min(length, longKey))
+type textSlot struct {
+	code uint32
+	ref  recordRef // 0 if the slot is empty
 }
 
 // NoID is what TextFrom gives an optional key that has not been seen.
 const NoID = math.MaxUint32
+
+var errTooMuchText = errors.New("the distinct keys take more than 64 GiB; replay a part with --limit")
 
 // Text sets ids[i] to the id of the i-th key.
 func (in *Interner) Text(ids []uint32, keys *TextKeys) error {
@@ -32,34 +37,37 @@ func (in *Interner) Text(ids []uint32, keys *TextKeys) error {
 // TextFrom is Text for as many keys as there are ids, from a given one on. A key
 // that optional marks, by its place among all the keys, is looked up but not added.
 func (in *Interner) TextFrom(ids []uint32, keys *TextKeys, from int, optional []bool) error {
-	if !in.isText {
+	if in.text == nil {
 		earlier := asText(in.numbers)
-		*in = Interner{isText: true}
+		*in = Interner{text: &textTable{records: newKeyRecords()}}
 		if err := in.Text(make([]uint32, earlier.Len()), earlier); err != nil {
 			return err
 		}
 	}
-	if err := in.reserve(len(ids)); err != nil {
+	t := in.text
+	if err := t.reserve(len(ids), len(keys.text)); err != nil {
 		return err
 	}
-	in.text.text, in.text.ends = withRoom(in.text.text, len(keys.text)), withRoom(in.text.ends, len(ids))
-	var ring [4 * groupsAhead]keyGroup
-	groups := (len(ids) + groupLen - 1) / groupLen
-	for step := range groups + 2*groupsAhead {
-		if g := step; g < groups {
-			in.hashGroup(&ring[g%len(ring)], keys, from+g*groupLen, min(groupLen, len(ids)-g*groupLen))
+	keys.Hash()
+	codes := keys.codes[from:][:len(ids)]
+	var ring [groupsAhead + 1][groupLen]recordRef
+	group := func(g int) (start, end int) {
+		return min(max(g, 0)*groupLen, len(ids)), min(max(g+1, 0)*groupLen, len(ids))
+	}
+	for g := -2 * groupsAhead; g*groupLen < len(ids); g++ {
+		start, end := group(g + 2*groupsAhead)
+		t.askForSlots(codes[start:end])
+		if start, end = group(g + groupsAhead); start < end {
+			t.askForRecords(&ring[(g+groupsAhead)%len(ring)], keys, from+start, end-start)
 		}
-		if g := step - groupsAhead; g >= 0 && g < groups {
-			in.probeGroup(&ring[g%len(ring)])
-		}
-		if g := step - 2*groupsAhead; g >= 0 {
-			in.settleGroup(&ring[g%len(ring)], ids[g*groupLen:], keys, optional)
+		if start, end = group(g); start < end {
+			t.settle(ids[start:end], &ring[g%len(ring)], keys, from+start, optional)
 		}
 	}
 	return nil
 }
 
-// Looking a key up waits on memory twice, for its slot and then for the text that
+// Looking a key up waits on memory twice, for its slot and then for the record that
 // the slot points to. So keys go through three stages a group at a time, and what
 // one stage asks for arrives while other groups are being worked on.
 const (
@@ -67,96 +75,89 @@ const (
 	groupsAhead = 2
 )
 
-type keyGroup struct {
-	first, count int // among the keys
-	tags, homes  [groupLen]uint32
-	// likely holds the first slot from each key's home on that has its tag, or an empty one.
-	likely [groupLen]slot
+func (t *textTable) askForSlots(codes []uint32) {
+	var homes [groupLen]uint32
+	for i, code := range codes {
+		homes[i%groupLen] = code >> (t.shift & 31)
+	}
+	prefetch.Each(t.slots, homes[:len(codes)])
 }
 
-func (in *Interner) hashGroup(g *keyGroup, keys *TextKeys, first, count int) {
-	g.first, g.count = first, count
+// askForRecords finds the first slot that has each key's code, or is empty.
+func (t *textTable) askForRecords(likely *[groupLen]recordRef, keys *TextKeys, first, count int) {
+	var edges [2 * groupLen]uintptr
+	start, ends, slots := keys.start(uint32(first)), keys.ends[first:][:count], t.slots
+	for i, code := range keys.codes[first:][:count] {
+		home := code >> (t.shift & 31)
+		s := slots[home]
+		for step := uint32(1); min(s.code^code, uint32(s.ref)) != 0; step++ {
+			s = slots[home^step]
+		}
+		record := uintptr(unsafe.Pointer(unsafe.SliceData(t.records.pages[s.ref/unitsInAPage]))) + uintptr(s.ref%unitsInAPage*recordUnit)
+		likely[i%groupLen], edges[2*(i%groupLen)], edges[2*(i%groupLen)+1] = s.ref, record, record+uintptr(recordHeader-1+ends[i]-start)
+		start = ends[i]
+	}
+	prefetch.Addresses(edges[:2*count])
+}
+
+func (t *textTable) settle(ids []uint32, likely *[groupLen]recordRef, keys *TextKeys, first int, optional []bool) {
 	start := keys.start(uint32(first))
-	for i, end := range keys.ends[first:][:count] {
-		hash := xxh3.Hash(keys.text[start:end])
-		g.tags[i%groupLen], g.homes[i%groupLen], start = tagOf(hash, end-start), in.home(hash), end
-	}
-	prefetch.Each(in.slots, g.homes[:count])
-	prefetch.Each(in.slots[2:], g.homes[:count]) // A displaced key's slot may be in the next cache line.
-}
-
-func (in *Interner) probeGroup(g *keyGroup) {
-	var edges [2 * groupLen]uint32
-	slots := in.slots
-	for i, at := range g.homes[:g.count] {
-		tag, s := g.tags[i], &slots[at]
-		for s.low != tag && s.low != 0 {
-			at = (at + 1) & uint32(len(slots)-1)
-			s = &slots[at]
-		}
-		g.likely[i], edges[2*i], edges[2*i+1] = *s, s.high, s.high+s.low&longKey
-	}
-	prefetch.Each(in.text.text, edges[:2*g.count])
-}
-
-func (in *Interner) settleGroup(g *keyGroup, ids []uint32, keys *TextKeys, optional []bool) {
-	start := keys.start(uint32(g.first))
-	for i, end := range keys.ends[g.first:][:g.count] {
-		key, s := keys.text[start:end], &g.likely[i%groupLen]
-		if start = end; s.low != 0 && string(in.keyIn(s)) == string(key) {
-			ids[i] = s.idPlusOne - 1
-		} else {
-			ids[i] = in.idOfText(key, g.tags[i%groupLen], g.homes[i%groupLen], len(optional) > 0 && optional[g.first+i])
-		}
-	}
-}
-
-func (in *Interner) keyIn(s *slot) []byte {
-	if length := int(s.low & longKey); length < longKey && s.high < farOffset {
-		return in.text.text[s.high:][:length]
-	}
-	return in.text.At(s.idPlusOne - 1)
-}
-
-// idOfText needs room for one more key.
-func (in *Interner) idOfText(key []byte, tag, at uint32, optional bool) uint32 {
-	for s := &in.slots[at]; s.idPlusOne != 0; s = &in.slots[at] {
-		if s.low == tag && string(in.keyIn(s)) == string(key) {
-			return s.idPlusOne - 1
-		}
-		at = in.after(at)
-	}
-	if optional {
-		return NoID
-	}
-	in.text.Add(key)
-	id := uint32(in.text.Len() - 1)
-	in.slots[at] = in.slotOfText(id, tag)
-	return id
-}
-
-func (in *Interner) slotOfText(id, tag uint32) slot {
-	return slot{tag, uint32(min(uint64(in.text.start(id)), farOffset)), id + 1}
-}
-
-func (in *Interner) rehashText() {
-	var ring [2 * groupsAhead]keyGroup
-	groups := (in.text.Len() + groupLen - 1) / groupLen
-	for step := range groups + groupsAhead {
-		if step < groups {
-			in.hashGroup(&ring[step%len(ring)], &in.text, step*groupLen, min(groupLen, in.text.Len()-step*groupLen))
-		}
-		if step < groupsAhead {
-			continue
-		}
-		g := &ring[(step-groupsAhead)%len(ring)]
-		for i, at := range g.homes[:g.count] {
-			for in.slots[at].idPlusOne != 0 {
-				at = in.after(at)
+	for i, end := range keys.ends[first:][:len(ids)] {
+		key := keys.text[start:end]
+		start = end
+		if ref := likely[i%groupLen]; ref != 0 {
+			if id, known := readRecord(t.records.from(ref)); string(known) == string(key) {
+				ids[i] = id
+				continue
 			}
-			in.slots[at] = in.slotOfText(uint32(g.first+i), g.tags[i])
+		}
+		ids[i] = t.idOf(key, keys.codes[first+i], len(optional) > 0 && optional[first+i])
+	}
+}
+
+// idOf needs room for one more key.
+func (t *textTable) idOf(key []byte, code uint32, optional bool) uint32 {
+	for home, step := code>>(t.shift&31), uint32(0); ; step++ {
+		switch s := &t.slots[home^step]; {
+		case s.ref == 0 && optional:
+			return NoID
+		case s.ref == 0:
+			*s = textSlot{code, t.records.add(key)}
+			return uint32(t.records.Len() - 1)
+		case s.code == code:
+			if id, known := readRecord(t.records.from(s.ref)); string(known) == string(key) {
+				return id
+			}
 		}
 	}
+}
+
+// reserve makes room for more keys, of so many bytes in all, with the table at most 5/8 full.
+func (t *textTable) reserve(keys, bytes int) error {
+	switch {
+	case t.records.Len() > MaxObjects:
+		return errTooManyObjects
+	case !t.records.hasRoom(keys, bytes):
+		return errTooMuchText
+	}
+	needed := (t.records.Len()+keys)*8/5 + 2
+	if needed <= len(t.slots) {
+		return nil
+	}
+	power := bits.Len(uint(needed))
+	slots, shift := make([]textSlot, 1<<power), uint(32-power)
+	clear(slots) // A page that is first read and then written is set up twice.
+	for _, s := range t.slots {
+		if s.ref != 0 {
+			home, step := s.code>>(shift&31), uint32(0)
+			for slots[home^step].ref != 0 {
+				step++
+			}
+			slots[home^step] = s
+		}
+	}
+	t.slots, t.shift = slots, shift
+	return nil
 }
 
 func asText(numbers NumberKeys) *TextKeys {

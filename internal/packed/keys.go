@@ -1,6 +1,7 @@
 package packed
 
 import (
+	"hash/maphash"
 	"math/bits"
 	"strconv"
 )
@@ -72,8 +73,9 @@ func (k NumberKeys) Memory() int64 { return 8 * int64(cap(k)) }
 
 // TextKeys are keys of any bytes, stored end to end. The zero value is empty.
 type TextKeys struct {
-	text []byte
-	ends []int
+	text  []byte
+	ends  []int
+	codes []uint32 // of the first keys; see Hash
 }
 
 // Add gives a key the next id. It does not look for duplicates.
@@ -82,8 +84,46 @@ func (k *TextKeys) Add(key []byte) {
 	k.ends = append(k.ends, len(k.text))
 }
 
+// A Span is where a key lies in a text.
+type Span struct{ Start, End uint16 }
+
+// AddEach is Add for spans that do not overlap.
+func (k *TextKeys) AddEach(text []byte, spans []Span) {
+	const short = 32 // A copy of a fixed length needs no call.
+	length, had := len(k.text), len(k.ends)
+	to := withRoom(k.text, len(text)+short)
+	k.ends = withRoom(k.ends, len(spans))[:had+len(spans)]
+	to, ends := to[:cap(to)], k.ends[had:][:len(spans)]
+	for i, span := range spans {
+		start, end := int(span.Start), int(span.End)
+		if end-start <= short && start+short <= len(text) {
+			*(*[short]byte)(to[length : length+short]) = [short]byte(text[start : start+short])
+		} else {
+			copy(to[length:], text[start:end])
+		}
+		length += end - start
+		ends[i] = length
+	}
+	k.text = to[:length]
+}
+
 // Clear drops the keys, keeping their storage.
-func (k *TextKeys) Clear() { k.text, k.ends = k.text[:0], k.ends[:0] }
+func (k *TextKeys) Clear() { k.text, k.ends, k.codes = k.text[:0], k.ends[:0], k.codes[:0] }
+
+// codeSeed keeps any pattern of keys from piling up in an Interner's table.
+var codeSeed = maphash.MakeSeed()
+
+func codeOf(key []byte) uint32 { return uint32(maphash.Bytes(codeSeed, key)) }
+
+// Hash does the part of an Interner's work that any goroutine can do beforehand.
+func (k *TextKeys) Hash() {
+	done := len(k.codes)
+	k.codes = withRoom(k.codes, len(k.ends)-done)[:len(k.ends)]
+	start, text, codes := k.start(uint32(done)), k.text, k.codes[done:]
+	for i, end := range k.ends[done:] {
+		codes[i], start = codeOf(text[start:end]), end
+	}
+}
 
 // At returns the id's key, which must not be changed.
 func (k *TextKeys) At(id uint32) []byte { return k.text[k.start(id):k.ends[id]] }

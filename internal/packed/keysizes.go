@@ -67,7 +67,7 @@ func extended[T uint32 | int64 | uint64](s []T, length int) []T {
 }
 
 // withRoom doubles where append would add a quarter, which leaves a fifth of the garbage.
-func withRoom[T byte | int | uint32 | int64 | uint64](s []T, more int) []T {
+func withRoom[T byte | int | ~uint32 | int64 | uint64](s []T, more int) []T {
 	if len(s)+more <= cap(s) {
 		return s
 	}

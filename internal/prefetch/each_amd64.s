@@ -38,3 +38,20 @@ one:
 
 done:
 	RET
+
+// func Addresses(addresses []uintptr)
+TEXT ·Addresses(SB), NOSPLIT, $0-24
+	MOVQ  addresses_base+0(FP), SI
+	MOVQ  addresses_len+8(FP), CX
+	TESTQ CX, CX
+	JZ    done
+
+next:
+	MOVQ       (SI), DX
+	PREFETCHT0 (DX)
+	ADDQ       $8, SI
+	DECQ       CX
+	JNZ        next
+
+done:
+	RET

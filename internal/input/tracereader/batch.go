@@ -110,6 +110,21 @@ func (b *batch) addKey(key []byte) {
 	b.text.Add(key)
 }
 
+// addKeys adds the keys of requests that each have a line, one after the other. Their columns are left to the caller.
+func (b *batch) addKeys(text []byte, keys []packed.Span) {
+	had, line := len(b.lines), b.line
+	b.lines, b.line = slices.Grow(b.lines, len(keys))[:had+len(keys)], line+int32(len(keys))
+	for i, lines := 0, b.lines[had:]; i < len(lines); i++ {
+		lines[i] = line + int32(i) + 1
+	}
+	for ; len(keys) > 0 && b.text.Len() == 0; keys = keys[1:] {
+		b.addKey(text[keys[0].Start:keys[0].End])
+	}
+	if len(keys) > 0 {
+		b.text.AddEach(text, keys)
+	}
+}
+
 func (b *batch) addNumber(key uint64, r *packed.Request) {
 	if b.numbers = append(b.numbers, key); b.text.Len() > 0 {
 		b.spellNumbers()

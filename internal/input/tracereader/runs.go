@@ -44,6 +44,7 @@ func (s *sink) eachRun(lines *textfile.Lines, first *grammar, careful func() *gr
 			}
 			r.reset(g.columns)
 			r.length, r.grammar = len(text)-len(parse(text, &r.batch)), g
+			r.text.Hash()
 		}
 	}
 	prepare, own := newPreparer(), new(run)

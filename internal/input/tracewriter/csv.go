@@ -61,7 +61,7 @@ func (w *keyWarmer) warm(keys packed.Keys, ids []uint32) {
 		for _, id := range ids {
 			w.sum += keys[id]
 		}
-	case *packed.TextKeys:
+	case interface{ At(id uint32) []byte }:
 		for _, id := range ids {
 			w.sum += uint64(len(keys.At(id)))
 		}
