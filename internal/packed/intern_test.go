@@ -5,8 +5,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-
-	"github.com/zeebo/xxh3"
 )
 
 func checkInterned(t *testing.T, keys []string, ids []uint32) {
@@ -49,31 +47,62 @@ func TestKeysAreNumberedInOrderOfAppearance(t *testing.T) {
 	}
 }
 
-func TestKeysThatShareATagAndASlotStayApart(t *testing.T) {
-	var in Interner
-	if err := in.Text(nil, new(TextKeys)); err != nil || in.reserve(8) != nil {
-		t.Fatal(err)
-	}
-	seen := map[[2]uint32]string{}
+func TestKeysThatShareACodeStayApart(t *testing.T) {
+	seen := map[uint32]string{}
 	for n := 1_000_000; ; n++ {
 		key := strconv.Itoa(n)
-		hash := xxh3.HashString(key)
-		at := [2]uint32{tagOf(hash, len(key)), in.home(hash)}
-		if seen[at] == "" {
-			seen[at] = key
+		code := codeOf([]byte(key))
+		if seen[code] == "" {
+			seen[code] = key
 			continue
 		}
-		keys, ids := []string{seen[at], key, "new", key, seen[at]}, make([]uint32, 5)
-		for _, part := range [][2]int{{0, 1}, {1, 5}} {
-			var batch TextKeys
-			for _, key := range keys[part[0]:part[1]] {
-				batch.Add([]byte(key))
-			}
-			if err := in.Text(ids[part[0]:], &batch); err != nil {
-				t.Fatal(err)
-			}
-		}
-		checkInterned(t, keys, ids)
+		checkBatches(t, []string{seen[code]}, []string{key, "new", key, seen[code]}, []string{seen[code], key})
+		checkBatches(t, []string{seen[code], key, seen[code], key}, []string{key, seen[code]})
 		return
+	}
+}
+
+func TestKeysThatOverfillTheLastBucketStayApart(t *testing.T) {
+	var crowd, others []string
+	for n := 0; len(crowd) < 5*bucketSlots; n++ {
+		if key := strconv.Itoa(n); codeOf([]byte(key))>>22 == 1<<10-1 {
+			crowd = append(crowd, key)
+		} else if len(others) < 2000 {
+			others = append(others, key)
+		}
+	}
+	checkBatches(t, crowd, crowd, others, crowd)
+}
+
+func TestKeysOfAnyLengthAreKept(t *testing.T) {
+	var keys []string
+	for _, length := range []int{0, 1, 7, 8, 9, pageLen / 2, 3, pageLen - recordHeader, pageLen, 0, 3 * pageLen, 2, pageLen - recordHeader + 1, 24} {
+		keys = append(keys, strings.Repeat("k", length))
+	}
+	checkBatches(t, keys, keys)
+}
+
+// checkBatches interns one batch after the other, and reads the keys back.
+func checkBatches(t *testing.T, batches ...[]string) {
+	t.Helper()
+	var in Interner
+	var all []string
+	var ids []uint32
+	for _, keys := range batches {
+		var batch TextKeys
+		for _, key := range keys {
+			batch.Add([]byte(key))
+		}
+		ids = append(ids, make([]uint32, len(keys))...)
+		if err := in.Text(ids[len(all):], &batch); err != nil {
+			t.Fatal(err)
+		}
+		all = append(all, keys...)
+	}
+	checkInterned(t, all, ids)
+	for i, key := range all {
+		if got := in.Keys().Append(nil, ids[i]); string(got) != key {
+			t.Fatalf("key %d, of %d bytes, came back with %d: %.40q", i, len(key), len(got), got)
+		}
 	}
 }

@@ -84,24 +84,29 @@ func (k *TextKeys) Add(key []byte) {
 	k.ends = append(k.ends, len(k.text))
 }
 
-// A Span is where a key lies in a text.
+// A Sheet holds text in which no Span can be out of range, and with room to read a little past one.
+type Sheet [1<<16 + shortKey]byte
+
+// A Span is where some text lies in a Sheet.
 type Span struct{ Start, End uint16 }
 
-// AddEach is Add for spans that do not overlap.
-func (k *TextKeys) AddEach(text []byte, spans []Span) {
-	const short = 32 // A copy of a fixed length needs no call.
+// shortKey is the length that is copied for any key up to it, since a fixed length needs no call.
+const shortKey = 32
+
+// AddEach is Add for some spans, which are in order.
+func (k *TextKeys) AddEach(text *Sheet, spans []Span) {
 	length, had := len(k.text), len(k.ends)
-	to := withRoom(k.text, len(text)+short)
+	to := withRoom(k.text, int(spans[len(spans)-1].End)+shortKey)
 	k.ends = withRoom(k.ends, len(spans))[:had+len(spans)]
 	to, ends := to[:cap(to)], k.ends[had:][:len(spans)]
 	for i, span := range spans {
-		start, end := int(span.Start), int(span.End)
-		if end-start <= short && start+short <= len(text) {
-			*(*[short]byte)(to[length : length+short]) = [short]byte(text[start : start+short])
+		if span.End-span.Start <= shortKey {
+			short := [shortKey]byte(text[span.Start:])
+			*(*[shortKey]byte)(to[length : length+shortKey]) = short
 		} else {
-			copy(to[length:], text[start:end])
+			copy(to[length:], text[span.Start:span.End])
 		}
-		length += end - start
+		length += int(span.End - span.Start)
 		ends[i] = length
 	}
 	k.text = to[:length]
@@ -113,7 +118,7 @@ func (k *TextKeys) Clear() { k.text, k.ends, k.codes = k.text[:0], k.ends[:0], k
 // codeSeed keeps any pattern of keys from piling up in an Interner's table.
 var codeSeed = maphash.MakeSeed()
 
-func codeOf(key []byte) uint32 { return uint32(maphash.Bytes(codeSeed, key)) }
+func codeOf(key []byte) uint32 { return uint32(maphash.Bytes(codeSeed, key)) | 1 }
 
 // Hash does the part of an Interner's work that any goroutine can do beforehand.
 func (k *TextKeys) Hash() {

@@ -3,6 +3,7 @@ package packed
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
@@ -91,28 +92,38 @@ func ahead(indexes []uint32, row int) []uint32 {
 	return indexes[min(row+lookAhead, len(indexes)):min(row+2*lookAhead, len(indexes))]
 }
 
+// These stand in for the columns that a block lacks.
+var (
+	unitSizes = slices.Repeat([]int64{1}, BlockLen)
+	onlyGets  [BlockLen]Op
+)
+
 func (s *summariser) addSizes(b *Block) error {
-	latest, ids, sizes, ops := s.sizes.latest, b.IDs, b.Sizes, b.Ops
+	ids, sizes, ops := b.IDs, b.Sizes, b.Ops
+	if len(sizes) == 0 {
+		sizes = unitSizes
+	}
+	if len(ops) == 0 {
+		ops = onlyGets[:]
+	}
 	var bytes, others, otherBytes int64 // others are sets and deletes
-	for i, id := range ids {
-		if i%lookAhead == 0 {
-			prefetch.Each(latest, ahead(ids, i))
+	for i, end := 0, 0; i < len(ids); {
+		if i == end {
+			prefetch.Each(s.sizes.latest, ahead(ids, i))
+			end = min(i+lookAhead, len(ids))
 		}
-		size, op := int64(1), Get
-		if i < len(sizes) {
-			size = sizes[i]
+		rows, total := s.addPlainGets(ids[i:end], sizes[i:], ops[i:])
+		if i, bytes = i+rows, bytes+total; i == end {
+			continue
 		}
-		if i < len(ops) {
-			op = ops[i]
-		}
-		if uint64(size) > MaxSize || int(id) >= len(latest) || op > Miss {
+		id, size, op := ids[i], sizes[i], ops[i]
+		if uint64(size) > MaxSize || int(id) >= len(s.sizes.latest) || op > Miss {
 			return fmt.Errorf("request %d has size %d, operation %d and key number %d; sizes run from 0 to 1 PiB", s.Rows+int64(i)+1, size, op, id)
 		}
-		if bytes += size; op != Get || int64(latest[id]) != size+sizeOffset {
-			if s.addChange(i, id, size, op); !op.IsGet() {
-				others, otherBytes = others+1, otherBytes+size
-			}
+		if s.addChange(i, id, size, op); !op.IsGet() {
+			others, otherBytes = others+1, otherBytes+size
 		}
+		i, bytes = i+1, bytes+size
 	}
 	if bytes > MaxTotalBytes-s.allBytes {
 		return errTooManyBytes
@@ -121,7 +132,23 @@ func (s *summariser) addSizes(b *Block) error {
 	return nil
 }
 
-// addChange handles every row but a get that repeats its key's latest size.
+// addPlainGets takes the first rows, while each is a get that repeats its key's latest size or
+// is the key's first. Which of the two cannot be predicted, so there is no branch on it.
+func (s *summariser) addPlainGets(ids []uint32, sizes []int64, ops []Op) (rows int, bytes int64) {
+	latest, sizes, ops := s.sizes.latest, sizes[:len(ids)], ops[:len(ids)]
+	for i, id := range ids {
+		size := sizes[i]
+		if uint64(size) > math.MaxUint32-sizeOffset || int(id) >= len(latest) || ops[i] != Get || min(latest[id], latest[id]^uint32(size+sizeOffset)) != 0 {
+			return i, bytes
+		}
+		isNew := (int64(latest[id]) - 1) >> 63 // all ones for keyUnseen
+		latest[id], bytes = uint32(size+sizeOffset), bytes+size
+		s.Objects, s.Footprint, s.Largest = s.Objects-isNew, s.Footprint+size&isNew, max(s.Largest, size)
+	}
+	return len(ids), bytes
+}
+
+// addChange handles any row.
 func (s *summariser) addChange(row int, id uint32, size int64, op Op) {
 	if op != Get {
 		s.used |= Ops

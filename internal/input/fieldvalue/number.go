@@ -18,7 +18,10 @@ func Digits(text []byte) (int64, bool) {
 		return 0, false
 	}
 	if len(text) <= 8 && cap(text) >= 8 {
-		return eightDigits(binary.LittleEndian.Uint64(text[:8]), len(text))
+		if n, ok := EightDigits(binary.LittleEndian.Uint64(text[:8]), len(text)); ok {
+			return n, true
+		}
+		return 0, false
 	}
 	var n int64
 	for _, c := range text {
@@ -38,7 +41,7 @@ func Unsigned(text []byte) (uint64, bool) {
 	}
 	var n uint64
 	for count := (len(text)-1)%8 + 1; len(text) > 0; text, count = text[count:], 8 {
-		more, ok := eightDigits(binary.LittleEndian.Uint64(text), count)
+		more, ok := EightDigits(binary.LittleEndian.Uint64(text), count)
 		high, low := bits.Mul64(n, 1e8)
 		if n = low + uint64(more); !ok || high != 0 || n < low {
 			return 0, false
@@ -47,16 +50,13 @@ func Unsigned(text []byte) (uint64, bool) {
 	return n, true
 }
 
-// eightDigits reads the first bytes of a word side by side, since a loop would mispredict their count.
-func eightDigits(word uint64, count int) (int64, bool) {
+// EightDigits reads the first 1 to 8 bytes of a word side by side, since a loop would mispredict their
+// count. If they are not digits, the number means nothing.
+func EightDigits(word uint64, count int) (int64, bool) {
 	const each = 0x0101010101010101
-	digits := (word ^ '0'*each) << (64 - 8*count)
-	if (digits|(digits+6*each))&(0xf0*each) != 0 {
-		return 0, false
-	}
-	pairs := (digits*10 + digits>>8) & 0x00ff00ff00ff00ff
-	fours := (pairs*100 + pairs>>16) & 0x0000ffff0000ffff
-	return int64(uint32(fours*10_000 + fours>>32)), true
+	word = (word ^ '0'*each) << ((64 - 8*count) & 63)
+	fours := (word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff) * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return int64(fours * (10_000<<32 + 1) >> 32), (word|(word+6*each))&(0xf0*each) == 0
 }
 
 // Scaled reads digits with an optional decimal point, and returns them times

@@ -30,6 +30,11 @@ func (r *RowSplitter) Row(line []byte) [][]byte {
 // IsHeader reports whether a line repeats the header.
 func (s *Shape) IsHeader(line []byte) bool { return string(line) == string(s.headerLine) }
 
+// HeaderStartsWith reports whether a line that starts with this byte may be the header.
+func (s *Shape) HeaderStartsWith(first byte) bool {
+	return len(s.headerLine) > 0 && s.headerLine[0] == first
+}
+
 func (r *RowSplitter) fits(fields [][]byte) bool {
 	return len(fields) >= r.shape.Width && (r.shape.Ragged || filled(fields) <= r.shape.Width)
 }

@@ -111,7 +111,7 @@ func (b *batch) addKey(key []byte) {
 }
 
 // addKeys adds the keys of requests that each have a line, one after the other. Their columns are left to the caller.
-func (b *batch) addKeys(text []byte, keys []packed.Span) {
+func (b *batch) addKeys(text *packed.Sheet, keys []packed.Span) {
 	had, line := len(b.lines), b.line
 	b.lines, b.line = slices.Grow(b.lines, len(keys))[:had+len(keys)], line+int32(len(keys))
 	for i, lines := 0, b.lines[had:]; i < len(lines); i++ {

@@ -40,8 +40,8 @@ func TestRankingKeepsItsOrder(t *testing.T) {
 		if order = slices.DeleteFunc(order, func(other ID) bool { return other == id }); r.Ranked(id) {
 			order = append(order, id)
 		}
-		if entries := r.entries(); r.count != len(order) || entries > 3*ids+rankingFew+1 {
-			t.Fatalf("step %d: %d ranked in %d entries, want %d", step, r.count, entries, len(order))
+		if entries := r.entries(); r.Len() != len(order) || entries > 3*ids+rankingFew+1 {
+			t.Fatalf("step %d: %d ranked in %d entries, want %d", step, r.Len(), entries, len(order))
 		}
 	}
 }
