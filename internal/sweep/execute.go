@@ -94,7 +94,7 @@ func (s *sweep) loadBatch(ctx context.Context, b *batch) ([]*engine.Input, error
 	inputs := make([]*engine.Input, b.traces.len())
 	return inputs, s.inParallel(ctx, len(inputs), func(ctx context.Context, _ *engine.Runner, i int) (err error) {
 		if err = b.source.describe(ctx); err == nil {
-			inputs[i], err = b.source.input(ctx, b.traces.first+i, len(b.tasks)-1)
+			inputs[i], err = b.source.input(ctx, b.traces.first+i)
 		}
 		return err
 	})

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/hitcurve/hitcurve/internal/packed"
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/sim/engine"
@@ -53,18 +55,11 @@ func (s *sweep) newSource(w *Workload) *source {
 // describe loads repetition 0, once.
 func (s *source) describe(ctx context.Context) error {
 	s.describeOnce.Do(func() {
-		t, in, err := s.load(ctx, 0)
-		if err == nil {
-			s.profile, err = tracestats.Of(t, s.sweep.opts.Describe || s.triesFilters())
-		}
-		if err == nil {
-			warmRows, _, _ := s.Warmup.Extent(t) // Loading has checked it.
-			s.profile.Observed, err = tracestats.Observe(t, warmRows)
-		}
+		in, err := s.load(ctx, 0, s.takeProfile)
 		if s.describeErr = err; err != nil {
 			return
 		}
-		s.sizes, s.filters = s.capacities(t.Summary.Footprint, t.Summary.Objects), s.admissionFilters(s.profile)
+		s.sizes, s.filters = s.capacities(s.profile.Footprint, s.profile.Objects), s.admissionFilters(s.profile)
 		for _, size := range s.sizes {
 			s.describeErr = cmp.Or(s.describeErr, s.checkSize(size.bytes))
 		}
@@ -77,30 +72,37 @@ func (s *source) describe(ctx context.Context) error {
 	return s.describeErr
 }
 
-// input returns a repetition's trace for so many runs, after describe.
-func (s *source) input(ctx context.Context, rep, runs int) (in *engine.Input, err error) {
+func (s *source) takeProfile(t *packed.Trace) (err error) {
+	if s.profile, err = tracestats.Of(t, s.sweep.opts.Describe || s.triesFilters()); err != nil {
+		return err
+	}
+	warmRows, _, _ := s.Warmup.Extent(t) // Loading has checked it.
+	s.profile.Observed, err = tracestats.Observe(t, warmRows)
+	return err
+}
+
+// input returns a repetition's trace, after describe.
+func (s *source) input(ctx context.Context, rep int) (in *engine.Input, err error) {
 	switch {
 	case s.pinned != nil && s.pinned[rep] != nil:
-		in = s.pinned[rep]
+		return s.pinned[rep], nil
 	case rep == 0 && s.first != nil:
 		in, s.first = s.first, nil
 	default:
-		if _, in, err = s.load(ctx, rep); err != nil {
-			return nil, err
-		}
+		in, err = s.load(ctx, rep, nil)
 	}
-	in, err = in.ForRuns(ctx, runs, s.sweep.traceMemory/2)
 	if s.pinned != nil {
 		s.pinned[rep] = in
 	}
 	return in, err
 }
 
-func (s *source) load(ctx context.Context, rep int) (*packed.Trace, *engine.Input, error) {
+// load reads a trace, and gets it ready while look, if not nil, goes through it too.
+func (s *source) load(ctx context.Context, rep int, look func(*packed.Trace) error) (*engine.Input, error) {
 	memory := s.sweep.traceMemory
 	t, err := s.sweep.read(ctx, s.Workload, rep, memory)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	in, err := engine.Prepare(t, s.Warmup, memory/2)
 	if err == nil {
@@ -112,13 +114,20 @@ func (s *source) load(ctx context.Context, rep int) (*packed.Trace, *engine.Inpu
 	for i := 0; err == nil && i < len(s.Policies); i++ {
 		err = in.CheckPolicy(s.Policies[i])
 	}
+	var looking errgroup.Group
+	if err == nil && look != nil {
+		looking.Go(func() error { return look(t) })
+	}
 	if err == nil {
 		err = s.note(t, rep)
 	}
-	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", s.nameOf(t), err)
+	if err == nil {
+		in, err = in.ForRuns(ctx, len(s.Policies)*s.sizeCount(), memory/2)
 	}
-	return t, in, nil
+	if err = cmp.Or(err, looking.Wait()); err != nil {
+		return nil, fmt.Errorf("%s: %w", s.nameOf(t), err)
+	}
+	return in, nil
 }
 
 func (s *source) nameOf(t *packed.Trace) string {

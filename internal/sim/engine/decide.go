@@ -78,7 +78,7 @@ func plainGets(kinds []packed.Kind) (count int) {
 // replayAtOnce is the loop for every latency model in which an object enters the
 // cache at the moment of its miss. It hands the cache whole streaks of rows. A
 // streak ends only before a row that removes a copy, and a set or a get of a
-// stale copy then starts the next one as a plain miss.
+// stale copy then starts the next one as a plain miss. The rows before plainUntil need no look.
 func (r *Runner) replayAtOnce(from, plainUntil, to int) {
 	start, allFresh := from, freshUntil(0) // until then, nothing that the streak inserts expires
 	for i := plainUntil; i < to; i++ {
@@ -87,8 +87,7 @@ func (r *Runner) replayAtOnce(from, plainUntil, to int) {
 			i += plainGets(r.kinds[i:to]) - 1
 			continue
 		}
-		id, now := r.scanner.IDs[i], r.clock[i]
-		if kind != packed.Timed || uint64(now) > allFresh || r.objects.expired(id, now) && r.keeper.Cached(id) {
+		if id := r.scanner.IDs[i]; kind != packed.Timed || uint64(r.clock[i]) > allFresh || r.objects.expired(id, r.clock[i]) && r.keeper.Cached(id) {
 			r.replayStreak(start, i)
 			r.removeStale(i)
 			start, allFresh = i, freshUntil(0)
@@ -98,7 +97,7 @@ func (r *Runner) replayAtOnce(from, plainUntil, to int) {
 			}
 		}
 		if kind&packed.Timed != 0 {
-			allFresh = min(allFresh, freshUntil(expiryOf(now, r.scanner.TTLs[i])))
+			allFresh = min(allFresh, freshUntil(expiryOf(r.clock[i], r.scanner.TTLs[i])))
 		}
 	}
 	r.replayStreak(start, to)

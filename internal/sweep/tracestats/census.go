@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/hitcurve/hitcurve/internal/packed"
+	"github.com/hitcurve/hitcurve/internal/prefetch"
 	"github.com/hitcurve/hitcurve/internal/results"
 )
 
@@ -36,32 +37,27 @@ func takeCensus(t *packed.Trace) (*census, error) {
 	}
 	scanner := t.Scan(want)
 	for scanner.Next() {
-		if len(scanner.Ops) == 0 && c.copies == nil {
-			c.addGets(scanner.IDs, scanner.Sizes)
-			continue
-		}
 		for i, id := range scanner.IDs {
-			c.add(id, scanner.Request(i))
+			if i%lookAhead == 0 {
+				prefetch.Each(c.objects, scanner.IDs[min(i+lookAhead, len(scanner.IDs)):min(i+2*lookAhead, len(scanner.IDs))])
+			}
+			size, o := scanner.Sizes[i], &c.objects[id]
+			if o.cached != size+1 || c.copies != nil || i < len(scanner.Ops) && scanner.Ops[i] != packed.Get {
+				c.add(id, scanner.Request(i))
+				continue
+			}
+			o.gets++
+			c.getsByClass[classOf(size)]++
+			c.hits, c.hitBytes = c.hits+1, c.hitBytes+size
 		}
 	}
 	return c, scanner.Err()
 }
 
-// addGets is add for gets that never expire.
-func (c *census) addGets(ids []uint32, sizes []int64) {
-	for i, id := range ids {
-		size, o := sizes[i], &c.objects[id]
-		o.gets++
-		c.getsByClass[classOf(size)]++
-		if o.cached == size+1 {
-			c.hits++
-			c.hitBytes += size
-			continue
-		}
-		o.cached, c.largest[id] = size+1, max(c.largest[id], size+1)
-	}
-}
+// lookAhead is the number of rows whose objects are prefetched at once.
+const lookAhead = 32
 
+// add takes any request. The loop above spares it the hits that have no TTL.
 func (c *census) add(id uint32, r packed.Request) {
 	c.now = max(c.now, r.Time)
 	o := &c.objects[id]
