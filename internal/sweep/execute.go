@@ -14,6 +14,7 @@ import (
 	"github.com/hitcurve/hitcurve/internal/results"
 	"github.com/hitcurve/hitcurve/internal/sim/engine"
 	"github.com/hitcurve/hitcurve/internal/units"
+	"github.com/hitcurve/hitcurve/policy"
 )
 
 const (
@@ -118,11 +119,14 @@ func (s *sweep) executeBatch(ctx context.Context, b *batch) error {
 			size = src.sizes[t.size]
 		}
 		if !size.repeated {
-			config := engine.Config{Policy: t.policy, Capacity: size.bytes, Latency: src.Latency, Seed: s.plan.Seed, Stretches: src.stretches}
+			config := engine.Config{Capacity: size.bytes, Latency: src.Latency, Seed: s.plan.Seed, Stretches: src.stretches}
 			part, err := s.journal.remember(fmt.Sprintln(identity, t.policy, size.bytes, t.reps), func() (*results.Cell, error) {
-				replay := func() (*results.Cell, error) { return s.replay(ctx, runner, inputs, config, t.reps) }
+				replay := func(spec policy.Spec) (*results.Cell, error) {
+					config.Policy = spec
+					return s.replay(ctx, runner, inputs, config, t.reps)
+				}
 				if t.reps != b.traces {
-					return replay()
+					return replay(t.policy)
 				}
 				return shared.get(t.policy, size.bytes, replay)
 			})

@@ -31,21 +31,27 @@ func newSharedRuns(inputs []*engine.Input) *sharedRuns {
 	return s
 }
 
-func (s *sharedRuns) get(spec policy.Spec, capacity int64, replay func() (*results.Cell, error)) (*results.Cell, error) {
+func (s *sharedRuns) get(spec policy.Spec, capacity int64, replay func(policy.Spec) (*results.Cell, error)) (*results.Cell, error) {
 	var shared *onceReplayed
 	switch {
 	case engine.IsBound(spec):
-		return replay()
+		return replay(spec)
 	case capacity == 0:
 		shared = &s.uncached
 	case capacity >= s.ample && s.admitsAll(spec, capacity):
-		shared = &s.endless
+		shared, spec = &s.endless, quickest()
 	default:
-		return replay()
+		return replay(spec)
 	}
-	shared.once.Do(func() { shared.part, shared.err = replay() })
+	shared.once.Do(func() { shared.part, shared.err = replay(spec) })
 	return shared.part, shared.err
 }
+
+// quickest is the policy that stands in for all in a cache that never fills.
+var quickest = sync.OnceValue(func() policy.Spec {
+	specs, _ := policy.Parse("fifo") // It is built in.
+	return specs[0]
+})
 
 func (s *sharedRuns) admitsAll(spec policy.Spec, capacity int64) bool {
 	p := spec.New()

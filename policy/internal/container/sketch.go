@@ -14,7 +14,7 @@ type Sketch struct {
 	blocks []sketchBlock // a power of two
 }
 
-// A sketchBlock has sixteen bytes for each row, and two counters in each byte.
+// Each half of a sketchBlock has two rows: one in the low four bits of its bytes, and one in the high.
 type sketchBlock [64]uint8
 
 const (
@@ -46,29 +46,25 @@ func (s *Sketch) Prefetch(hashes []uint64, ids []ID) {
 	prefetch.Each(s.blocks, wanted[:len(ids)])
 }
 
-// A choice of five bits picks a row's byte with its upper four, and the counter in it with its lowest.
-const firstChoice = 44
-
-// counterIn and raised go by a byte times two, plus the bit that picks its counter.
-var counterIn, raised = func() (counterIn, raised [512]uint8) {
-	for at := range counterIn {
-		pair, shift := uint8(at>>1), 4*(at&1)
-		counterIn[at] = pair >> shift & sketchMaxCount
-		raised[at] = pair + Bit(counterIn[at] < sketchMaxCount)<<shift
+// raisedLow and raisedHigh give a byte after one of its counters has counted.
+var raisedLow, raisedHigh = func() (low, high [256]uint8) {
+	for pair := range low {
+		low[pair] = uint8(pair) + Bit(pair%16 < sketchMaxCount)
+		high[pair] = uint8(pair) + Bit(pair/16 < sketchMaxCount)*16
 	}
-	return counterIn, raised
+	return low, high
 }()
 
 // Estimate returns how often the hash was counted, or more.
 func (s *Sketch) Estimate(hash uint64) int {
-	block := s.block(hash)
-	return min(block.count(hash, 0), block.count(hash, 1), block.count(hash, 2), block.count(hash, 3))
+	b := s.block(hash)
+	return int(min(uint(*b.pair(hash, 0))%16, uint(*b.pair(hash, 2))%16, min(uint(*b.pair(hash, 1)), uint(*b.pair(hash, 3)))/16))
 }
 
 // Count raises each of the hash's counters that is not full, and reports whether there was one.
 func (s *Sketch) Count(hash uint64) bool {
-	block := s.block(hash)
-	return block.raise(hash, 0)+block.raise(hash, 1)+block.raise(hash, 2)+block.raise(hash, 3) != 0
+	b := s.block(hash)
+	return raise(b.pair(hash, 0), &raisedLow)|raise(b.pair(hash, 1), &raisedHigh)|raise(b.pair(hash, 2), &raisedLow)|raise(b.pair(hash, 3), &raisedHigh) != 0
 }
 
 // Halve divides every count by two, rounding down. It returns about how many
@@ -84,15 +80,11 @@ func (s *Sketch) Halve() (odd int64) {
 	return odd / 4
 }
 
-func (b *sketchBlock) count(hash, row uint64) int {
-	choice := hash >> (firstChoice + 5*row)
-	return int(counterIn[2*uint64(b[16*row+choice>>1&15])+choice&1])
-}
+// pair returns the byte that holds the hash's counter in a row.
+func (b *sketchBlock) pair(hash, row uint64) *uint8 { return &b[row/2*32+hash>>(44+5*row)%32] }
 
-func (b *sketchBlock) raise(hash, row uint64) (step uint8) {
-	choice := hash >> (firstChoice + 5*row)
-	pair := &b[16*row+choice>>1&15]
-	was := *pair
-	*pair = raised[2*uint64(was)+choice&1]
-	return *pair - was
+func raise(pair *uint8, raised *[256]uint8) (change uint8) {
+	was, now := *pair, raised[*pair]
+	*pair = now
+	return was ^ now
 }
