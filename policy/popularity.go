@@ -36,7 +36,7 @@ type popularity struct {
 	warmLosers         uint8
 	// A victim that is spared meets the next candidate too. Until counts are halved, it has at least its last estimate.
 	victim struct {
-		hash    uint64
+		id      ID
 		atLeast int
 	}
 }

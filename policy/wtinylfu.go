@@ -113,7 +113,8 @@ func (w *wTinyLFU) renew(id ID, size int64) {
 
 func (w *wTinyLFU) Admit(id ID, size int64) bool {
 	weight := w.Room(size)
-	return weight <= w.windowLimit || w.wins(id, w.total[tinyWindow]+w.mainTotal()+weight-w.Capacity)
+	lacking := w.total[tinyWindow] + w.mainTotal() + weight - w.Capacity
+	return weight <= w.windowLimit || lacking <= 0 || w.wins(w.popularity.of(id), lacking)
 }
 
 func (w *wTinyLFU) Evict(incoming int64) ID { return victimOf(w.evict(0, w.Room(incoming))) }
@@ -201,6 +202,9 @@ func (w *wTinyLFU) arrive(stages books.Stages, id ID, size int64) {
 func (w *wTinyLFU) mainTotal() int64 { return w.total[tinyProbation] + w.total[tinyProtected] }
 
 func (w *wTinyLFU) add(to int, id ID, size int64) {
+	if id == w.popularity.victim.id { // It may now stand for another key.
+		w.popularity.victim.atLeast = 0
+	}
 	w.TapeTrio[to].Append(id, size)
 	w.total[to] += w.Room(size)
 }
@@ -230,33 +234,40 @@ func (w *wTinyLFU) count(id ID, hit uint8) {
 	}
 }
 
-// spill moves objects from the window to free room in the main cache, until the window
-// is within limit. It returns the room that the next one lacks, or 0 if none need move.
-func (w *wTinyLFU) spill(limit int64) (lacking int64) {
-	window := &w.TapeTrio[tinyWindow]
-	for w.total[tinyWindow] > limit {
-		window.SkipStruck()
-		if lacking = w.mainTotal() + w.Room(window.Size(window.Head)) - w.mainLimit; lacking > 0 {
-			return lacking
+// spill moves objects from the window to free room in the main cache, until the window is within limit.
+func (w *wTinyLFU) spill(limit int64) {
+	for window := &w.TapeTrio[tinyWindow]; w.total[tinyWindow] > limit; w.moveOldest(tinyWindow, tinyProbation) {
+		if window.SkipStruck(); w.lacking(window.Size(window.Head)) > 0 {
+			return
 		}
-		w.moveOldest(tinyWindow, tinyProbation)
 	}
-	return 0
 }
 
+// lacking returns the room that the main cache lacks for an object.
+func (w *wTinyLFU) lacking(size int64) int64 { return w.mainTotal() + w.Room(size) - w.mainLimit }
+
+// evict makes room in the window for the incoming object. What leaves it moves to the main cache, or is a candidate for that.
 func (w *wTinyLFU) evict(free, incoming int64) (ID, int64) {
-	window := &w.TapeTrio[tinyWindow]
-	for {
-		from, lacking := tinyWindow, int64(0)
-		if incoming <= w.windowLimit {
-			lacking = w.spill(w.windowLimit - incoming)
+	window, p := &w.TapeTrio[tinyWindow], &w.popularity
+	for limit := w.windowLimit - incoming; ; {
+		from, total, loses := window, &w.total[tinyWindow], false
+		if limit >= 0 && *total > limit {
+			window.SkipStruck()
+			lacking := w.lacking(window.Size(window.Head))
+			if lacking <= 0 {
+				w.moveOldest(tinyWindow, tinyProbation)
+				continue
+			}
+			count := p.sketch.Estimate(p.hash(window.ID(window.Head)))
+			loses = count < warmCount && w.isOutdone(count) || !w.wins(count, lacking)
 		}
-		if lacking == 0 || w.wins(window.ID(window.Head), lacking) {
-			from = w.lowest()
+		if !loses {
+			which := w.lowest()
+			from, total = &w.TapeTrio[which], &w.total[which]
 		}
-		id, size, _ := w.TapeTrio[from].Pop()
-		w.total[from] -= w.Room(size)
-		w.popularity.leave(w.Room(size))
+		id, size, _ := from.Pop()
+		*total -= w.Room(size)
+		p.leave(w.Room(size))
 		w.evictions++
 		if free += size; free >= 0 {
 			return id, free
@@ -275,18 +286,16 @@ func (w *wTinyLFU) lowest() int {
 	return tinyWindow
 }
 
-// wins reports whether a candidate is more frequent than the objects that would
-// leave the main cache to free the room it lacks.
-func (w *wTinyLFU) wins(candidate ID, lacking int64) bool {
-	if lacking <= 0 {
-		return true
-	}
-	p, probation := &w.popularity, &w.TapeTrio[tinyProbation]
-	count := p.sketch.Estimate(p.hash(candidate))
-	if count <= p.victim.atLeast && probation.Head != probation.End && *probation.Mark(probation.Head) != container.Struck &&
-		p.hash(probation.ID(probation.Head)) == p.victim.hash {
-		return p.reprieves(count)
-	}
+// isOutdone reports whether the first victim is known to be as frequent as a count. That settles most contests.
+func (w *wTinyLFU) isOutdone(count int) bool {
+	probation := &w.TapeTrio[tinyProbation]
+	return count <= w.popularity.victim.atLeast && probation.StartsWith(w.popularity.victim.id)
+}
+
+// wins reports whether a candidate with this count is more frequent than the objects
+// that would leave the main cache to free the room it lacks.
+func (w *wTinyLFU) wins(count int, lacking int64) bool {
+	p := &w.popularity
 	lead, victims := count, 0
 	for from := tinyProbation; from <= tinyProtected; from++ {
 		for tape, n := &w.TapeTrio[from], uint32(0); ; n++ {
@@ -294,10 +303,9 @@ func (w *wTinyLFU) wins(candidate ID, lacking int64) bool {
 			if !found {
 				break
 			}
-			hash := p.hash(tape.ID(place))
-			estimate := p.sketch.Estimate(hash)
+			estimate := p.sketch.Estimate(p.hash(tape.ID(place)))
 			if victims == 0 {
-				p.victim.hash, p.victim.atLeast = hash, estimate
+				p.victim.id, p.victim.atLeast = tape.ID(place), estimate
 			}
 			if lead -= estimate; lead <= 0 {
 				return p.reprieves(count)

@@ -145,6 +145,9 @@ func (t *Tape) SkipStruck() {
 	}
 }
 
+// StartsWith reports whether the id's entry is at Head.
+func (t *Tape) StartsWith(id ID) bool { return t.places[id+1] == t.Head }
+
 // Oldest returns the oldest object. There must be one.
 func (t *Tape) Oldest() ID {
 	t.SkipStruck()
@@ -155,17 +158,21 @@ func (t *Tape) Oldest() ID {
 // count up from 0. Each moves the n objects before it over any struck entries in
 // between, so that those are not crossed again: with n = 1, "a _ _ b" becomes "a b".
 func (t *Tape) NthOldest(n uint32) (place uint32, found bool) {
-	gap := t.Head + n
-	for place = gap; place != t.End && *t.Mark(place) == Struck; {
-		place++
-	}
-	if place != gap {
-		for t.Head = place - n; n > 0; n-- {
-			t.move((gap-1)&t.mask, t.Head+n-1)
-			gap--
-		}
+	if place = t.Head + n; *t.Mark(place) == Struck {
+		place = t.closeGap(n)
 	}
 	return place, place != t.End
+}
+
+func (t *Tape) closeGap(n uint32) (next uint32) {
+	oldest := t.Head
+	t.Head += n
+	t.SkipStruck()
+	for next = t.Head; n > 0; n-- {
+		t.Head--
+		t.move((oldest+n-1)&t.mask, t.Head)
+	}
+	return next
 }
 
 // ID returns the id at a place.
