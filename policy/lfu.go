@@ -41,7 +41,7 @@ func (l *lfu) Grow(count int) {
 }
 
 func (l *lfu) Cached(id ID) bool        { return l.Tape.Cached(id) || l.Place(id) == lfuOften }
-func (l *lfu) Hit(id ID)                { l.Replay(lookUp(id, 0)) }
+func (l *lfu) Hit(id ID)                { l.Replay(lookUp(id, l.Size(l.Place(id)))) }
 func (l *lfu) Insert(id ID, size int64) { l.Append(id, size) }
 func (l *lfu) Evict(int64) ID           { return victimOf(l.evict(0)) }
 
@@ -68,7 +68,7 @@ func (l *lfu) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8)
 			continue
 		}
 		if place >= l.Head {
-			l.enterOften(id)
+			l.enterOften(id, sizes[i])
 			hits[i] = 1
 			continue
 		}
@@ -84,8 +84,8 @@ func (l *lfu) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8)
 }
 
 // enterOften may come before hits that wait, since those give counts above 2, and so cannot tie with it.
-func (l *lfu) enterOften(id ID) {
-	*l.often.State(id) = l.Strike(id)
+func (l *lfu) enterOften(id ID, size int64) {
+	*l.Mark(l.Place(id)), *l.often.State(id) = container.Struck, size
 	l.SetPlace(id, lfuOften)
 	l.often.Enter(id, 2)
 }
