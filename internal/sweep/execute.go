@@ -3,8 +3,6 @@ package sweep
 import (
 	"context"
 	"fmt"
-	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -109,8 +107,7 @@ func (s *sweep) executeBatch(ctx context.Context, b *batch) error {
 	src := b.source
 	b.tasks = src.withFilters(b.tasks)
 	identity := fmt.Sprintln(src.identity(b.traces), s.plan.Seed, s.plan.Sample, src.Latency, src.Warmup, src.stretches)
-	// A runner reuses its memory while the policy stays the same. The quick baseline, which has none, comes last.
-	slices.SortStableFunc(b.tasks, func(x, y task) int { return strings.Compare(y.policy.String(), x.policy.String()) })
+	sortTasks(b.tasks)
 	shared := newSharedRuns(inputs)
 	return s.inParallel(ctx, len(b.tasks), func(ctx context.Context, runner *engine.Runner, i int) error {
 		t := b.tasks[i]

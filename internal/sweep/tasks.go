@@ -2,8 +2,10 @@ package sweep
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/hitcurve/hitcurve/internal/results"
+	"github.com/hitcurve/hitcurve/internal/sim/engine"
 	"github.com/hitcurve/hitcurve/policy"
 )
 
@@ -81,6 +83,19 @@ func (w *Workload) cells() []task {
 		}
 	}
 	return cells
+}
+
+// sortTasks puts each policy's tasks together, since a runner reuses its memory while the policy stays the
+// same. The quick baseline, which has none, comes last. One ceiling comes first, since the others would wait for it.
+func sortTasks(tasks []task) {
+	slices.SortStableFunc(tasks, func(x, y task) int { return strings.Compare(y.policy.String(), x.policy.String()) })
+	for i, t := range slices.Backward(tasks) {
+		if engine.IsBound(t.policy) {
+			copy(tasks[1:], tasks[:i])
+			tasks[0] = t
+			return
+		}
+	}
 }
 
 func (b *batch) cost(t task) float64 {

@@ -141,14 +141,20 @@ func (r *Runner) bound(ctx context.Context) (results.Run, error) {
 	}
 	hits, bytes, budget := &r.ceiling.hits, &r.ceiling.bytes, volumeOf(capacity, r.in.trace.Summary.Rows)
 	if hitsLeft, bytesLeft := hits.buyClasses(budget), bytes.buyClasses(budget); hitsLeft || bytesLeft {
+		hitPrices, bytePrices := pricesOf(hits.marginal), pricesOf(bytes.marginal)
+		if volumeOf(r.in.trace.Summary.Largest, r.in.trace.Summary.Rows).high > 0 {
+			hitPrices = priceRange{0, math.MaxUint64} // Some may not fit in 64 bits.
+		}
 		err = r.reuses(ctx, func(sizes, gaps []int64) {
-			hitClass, byteClass := hits.marginal, bytes.marginal
-			for i, gap := range gaps {
-				size := sizes[i]
-				if classOf(float64(size)*float64(gap)) == hitClass && gap > 0 && size <= capacity {
+			for i := 0; ; i++ {
+				if i += countOutside(sizes[i:], gaps[i:], hitPrices, bytePrices); i == len(gaps) {
+					return
+				}
+				size, gap := sizes[i], gaps[i]
+				if classOf(float64(size)*float64(gap)) == hits.marginal && gap > 0 && size <= capacity {
 					hits.offers[volumeOf(size, gap)]++
 				}
-				if classOf(float64(gap)) == byteClass && gap > 0 && size <= capacity {
+				if classOf(float64(gap)) == bytes.marginal && gap > 0 && size <= capacity {
 					bytes.offers[volumeOf(1, gap)] += size
 				}
 			}
@@ -156,6 +162,32 @@ func (r *Runner) bound(ctx context.Context) (results.Run, error) {
 	}
 	run.Hits, run.HitBytes = hits.buyOffers(), bytes.buyOffers()
 	return run, err
+}
+
+// A priceRange runs from least to least + width.
+type priceRange struct{ least, width uint64 }
+
+// pricesOf returns a little more than the prices of a class, to allow for rounding.
+func pricesOf(class int) priceRange {
+	edge := func(class int, slack float64) uint64 {
+		if price := math.Float64frombits(uint64(class-1+1023<<5)<<47) * slack; price < math.MaxUint64 {
+			return uint64(price)
+		}
+		return math.MaxUint64
+	}
+	least := edge(class, 1-1e-9)
+	return priceRange{least, edge(class+1, 1+1e-9) - least}
+}
+
+// countOutside returns how many of the first rows have a price in neither range. Nearly all do.
+func countOutside(sizes, gaps []int64, hits, bytes priceRange) int {
+	sizes = sizes[:len(gaps)]
+	for i, gap := range gaps {
+		if uint64(sizes[i]*gap)-hits.least <= hits.width || uint64(gap)-bytes.least <= bytes.width {
+			return i
+		}
+	}
+	return len(gaps)
 }
 
 func (r *Runner) openMarkets(ctx context.Context) error {
