@@ -9,10 +9,10 @@ import (
 
 // ByPopularity returns the same requests with the lowest ids on the most requested
 // keys. State that is indexed by id then has its busy part close together, where
-// the processor's caches hold it. A trace whose copy would exceed memory bytes, or that
-// is in that order already, is returned as it is.
+// the processor's caches hold it. A trace that is not all in memory, or whose copy would
+// exceed memory bytes, is returned as it is.
 func (t *Trace) ByPopularity(ctx context.Context, memory int64) (*Trace, error) {
-	if _, done := t.Keys.(renumberedKeys); done || t.blocks.file != nil || memory > 0 && t.blocks.inMemory > memory {
+	if t.blocks.file != nil || memory > 0 && t.blocks.inMemory > memory {
 		return t, nil
 	}
 	newIDs, err := t.idsByPopularity(ctx)

@@ -56,7 +56,7 @@ func newInput(t *packed.Trace, warmRows, gets, memory int64) *Input {
 // ForRuns returns the input in the form that suits so many runs, which changes no figure. Many runs
 // over many objects repay the time that it takes to number those by popularity.
 func (in *Input) ForRuns(ctx context.Context, runs int, memory int64) (*Input, error) {
-	const manyRuns = 12
+	const manyRuns = 20
 	if runs < manyRuns || in.IDs() < manyIDs || in.sample != nil {
 		return in, nil
 	}

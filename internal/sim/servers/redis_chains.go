@@ -8,7 +8,10 @@ import "slices"
 type chains struct {
 	newest []uint32 // of each bucket, or a hole; empty if chains are not kept
 	older  []uint32 // by id
-	salt   uint64
+	// A key's hash comes from its number in order of first entry, since no result may depend on ids.
+	numbers []uint32 // by id
+	entered uint32
+	salt    uint64
 }
 
 // mostUnevenSamples is the largest sample that is drawn from chains.
@@ -17,16 +20,20 @@ const mostUnevenSamples = 2
 func (c *chains) kept() bool { return len(c.newest) > 0 }
 
 func (c *chains) start(ids int, salt uint64) {
-	*c = chains{append(c.newest[:0], hole), slices.Grow(c.older[:0], ids)[:ids], salt}
+	*c = chains{newest: append(c.newest[:0], hole), older: slices.Grow(c.older[:0], ids)[:ids], numbers: make([]uint32, ids), salt: salt}
 }
 
 func (c *chains) bucket(id uint32) *uint32 {
-	hash := random(c.salt + uint64(id))
+	hash := random(c.salt + uint64(c.numbers[id]))
 	hash = random(hash.next())
 	return &c.newest[hash.next()&uint64(len(c.newest)-1)]
 }
 
 func (c *chains) add(id uint32) {
+	if c.numbers[id] == 0 {
+		c.entered++
+		c.numbers[id] = c.entered
+	}
 	bucket := c.bucket(id)
 	c.older[id], *bucket = *bucket, id
 }
