@@ -11,8 +11,11 @@ import (
 )
 
 func TestNoFigureDependsOnTheOrderOfIDs(t *testing.T) {
-	specs := must(policy.Parse("all,lru:admit-tinylfu=1,lru:admit-after=2,nginx:inactive=1d,varnish,redis:policy=allkeys-lru:samples=1/5,redis:policy=volatile-lfu,memcached"))
+	specs := must(policy.Parse("all,lru:admit-tinylfu=1,lru:admit-after=2,nginx,varnish,redis:policy=allkeys-lru:samples=1/5,redis:policy=volatile-lfu,memcached"))
 	rows := lifelikeRows(rand.New(rand.NewPCG(3, 4)), 1500, 200_000)
+	for i := range rows { // It takes nginx's manager some time to act.
+		rows[i].Time, rows[i].TTL = 100*rows[i].Time, 100*rows[i].TTL
+	}
 	in := must(Prepare(traceOf(rows, packed.Sizes|packed.Times|packed.Ops|packed.TTLs, 0), Warmup{}, 0))
 	renumbered := newInput(must(in.trace.ByPopularity(t.Context(), 0)), in.warmRows, in.gets, 0)
 	var runner Runner
