@@ -58,7 +58,7 @@ func (a *arc) Insert(id ID, size int64) {
 	a.origin = arcNew
 }
 
-// Replay takes the two commonest cases without a branch: a hit in T2, which moves
+// Replay spells out the two commonest cases: a hit in T2, which moves
 // its object to the end there, and a new object, which joins T1. While only those
 // come, trimming the ghosts later leaves the same ones, so that waits.
 func (a *arc) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
@@ -89,7 +89,7 @@ func (a *arc) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8)
 	}
 }
 
-// replaySecond takes a request for an object that is in T1, or may be a ghost.
+// replaySecond takes a request for an object that is in T1, may be a ghost, or cannot enter.
 func (a *arc) replaySecond(id ID, size, limit int64) (hit uint8) {
 	a.trim()
 	if recent := &a.TapePair[arcRecent]; a.Cached(id) {
