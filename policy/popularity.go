@@ -56,7 +56,7 @@ func (p *popularity) reset(setup Setup, capacity int64) {
 
 func (p *popularity) forget() {
 	p.sketch.Reset()
-	p.victim.atLeast = 0
+	p.victim.id, p.victim.atLeast = 0, 0
 }
 
 func (p *popularity) hash(id ID) uint64 {
