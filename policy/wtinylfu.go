@@ -150,6 +150,7 @@ func (w *wTinyLFU) Replay(stages books.Stages, ids []ID, sizes []int64, hits []u
 	window.Reserve()
 	protected.Reserve()
 	for i, id := range ids {
+		// This is p.count without its call, which costs too much here.
 		if p.counted += int64(container.Bit(p.sketch.Count(p.hash(id)))); p.counted >= p.nextCheck {
 			p.age()
 		}

@@ -116,9 +116,9 @@ func findDirectly(ids []uint32, keys []uint64, direct []uint32) (left setAside) 
 func (in *Interner) findNumbers(ids []uint32, keys []uint64) {
 	in.homes(ids, keys)
 	for i, key := range keys {
-		if i%lookAhead == 0 {
-			prefetch.Each(in.slots, ahead(ids, i))
-			prefetch.Each(in.slots[3:], ahead(ids, i)) // A probe often runs into the next cache line.
+		if i%prefetch.Stride == 0 {
+			prefetch.Ahead(in.slots, ids, i)
+			prefetch.Ahead(in.slots[3:], ids, i) // A probe often runs into the next cache line.
 		}
 		if key < directKeys {
 			ids[i] = in.idOfSmallNumber(key)
@@ -188,8 +188,8 @@ func (in *Interner) rehashNumbers() {
 		homes := room[:len(keys)]
 		in.homes(homes, keys)
 		for i, key := range keys {
-			if i%lookAhead == 0 {
-				prefetch.Each(in.slots, ahead(homes, i))
+			if i%prefetch.Stride == 0 {
+				prefetch.Ahead(in.slots, homes, i)
 			}
 			if key >= directKeys {
 				*in.probe(homes[i], key) = slot{uint32(key), uint32(key >> 32), uint32(first+i) + 1}

@@ -84,14 +84,6 @@ func (s *summariser) storeMarks() error {
 	return s.marks.add(s.encoded)
 }
 
-// lookAhead is the number of rows whose keys' state is prefetched at once.
-const lookAhead = 32
-
-// ahead returns what to prefetch at every lookAhead-th row: the rows that follow its own span.
-func ahead(indexes []uint32, row int) []uint32 {
-	return indexes[min(row+lookAhead, len(indexes)):min(row+2*lookAhead, len(indexes))]
-}
-
 // These stand in for the columns that a block lacks.
 var (
 	unitSizes = slices.Repeat([]int64{1}, BlockLen)
@@ -109,8 +101,8 @@ func (s *summariser) addSizes(b *Block) error {
 	var bytes, others, otherBytes int64 // others are sets and deletes
 	for i, end := 0, 0; i < len(ids); {
 		if i == end {
-			prefetch.Each(s.sizes.latest, ahead(ids, i))
-			end = min(i+lookAhead, len(ids))
+			prefetch.Ahead(s.sizes.latest, ids, i)
+			end = min(i+prefetch.Stride, len(ids))
 		}
 		rows, total := s.addPlainGets(ids[i:end], sizes[i:], ops[i:])
 		if i, bytes = i+rows, bytes+total; i == end {

@@ -14,6 +14,14 @@ func Each[T any](state []T, ids []uint32) {
 	each(unsafe.Pointer(unsafe.SliceData(state)), unsafe.Sizeof(element), ids)
 }
 
+// Stride is how many rows apart a loop over ids calls Ahead.
+const Stride = 32
+
+// Ahead is Each for the stride of ids after the one that starts at a row.
+func Ahead[T any](state []T, ids []uint32, row int) {
+	Each(state, ids[min(row+Stride, len(ids)):min(row+2*Stride, len(ids))])
+}
+
 // One is Each for a single id.
 func One[T any](state []T, id uint32) { Each(state, []uint32{id}) }
 

@@ -169,7 +169,6 @@ func (k *knownObjects) grow(ids int) {
 // resolve applies the size rules of the requests that have the given ids. It
 // moves those that stay to the front, ids and columns alike, and returns their number.
 func (s *sink) resolve(b *batch, from int, ids []uint32, afterLine int64) (kept int) {
-	const lookAhead = 32
 	known, carriesFetches := s.known.sizes, s.isLog && len(b.Fetches) > 0
 	first := 0 // of the requests since the last that was left out
 	keepUpTo := func(end int) {
@@ -177,8 +176,8 @@ func (s *sink) resolve(b *batch, from int, ids []uint32, afterLine int64) (kept 
 		kept, first = kept+copy(ids[kept:], ids[first:end]), end+1
 	}
 	for i, id := range ids {
-		if i%lookAhead == 0 {
-			prefetch.Each(known, ids[min(i+lookAhead, len(ids)):min(i+2*lookAhead, len(ids))])
+		if i%prefetch.Stride == 0 {
+			prefetch.Ahead(known, ids, i)
 		}
 		row := from + i
 		switch rule := b.rules[row]; {

@@ -38,8 +38,8 @@ func takeCensus(t *packed.Trace) (*census, error) {
 	scanner := t.Scan(want)
 	for scanner.Next() {
 		for i, id := range scanner.IDs {
-			if i%lookAhead == 0 {
-				prefetch.Each(c.objects, scanner.IDs[min(i+lookAhead, len(scanner.IDs)):min(i+2*lookAhead, len(scanner.IDs))])
+			if i%prefetch.Stride == 0 {
+				prefetch.Ahead(c.objects, scanner.IDs, i)
 			}
 			size, o := scanner.Sizes[i], &c.objects[id]
 			if o.cached != size+1 || c.copies != nil || i < len(scanner.Ops) && scanner.Ops[i] != packed.Get {
@@ -53,9 +53,6 @@ func takeCensus(t *packed.Trace) (*census, error) {
 	}
 	return c, scanner.Err()
 }
-
-// lookAhead is the number of rows whose objects are prefetched at once.
-const lookAhead = 32
 
 // add takes any request. The loop above spares it the hits that have no TTL.
 func (c *census) add(id uint32, r packed.Request) {
