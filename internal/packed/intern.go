@@ -59,7 +59,7 @@ var errTooManyObjects = fmt.Errorf("more than %d distinct keys; replay a part wi
 // Keys returns the keys numbered so far.
 func (in *Interner) Keys() Keys {
 	if in.text != nil {
-		return new(in.text.records) // A copy, so that the table can be collected.
+		return in.text.records.keys()
 	}
 	return in.numbers
 }
@@ -67,7 +67,7 @@ func (in *Interner) Keys() Keys {
 // Len returns the number of distinct keys.
 func (in *Interner) Len() int {
 	if in.text != nil {
-		return in.text.records.Len()
+		return in.text.records.count
 	}
 	return len(in.numbers)
 }

@@ -106,3 +106,10 @@ func checkBatches(t *testing.T, batches ...[]string) {
 		}
 	}
 }
+
+func codeOf(key []byte) uint32 {
+	var keys TextKeys
+	keys.Add(key)
+	keys.Hash()
+	return keys.codes[0]
+}

@@ -13,7 +13,7 @@ import (
 type textTable struct {
 	buckets []bucket // a power of two
 	shift   uint8
-	records KeyRecords
+	records keyRecords
 }
 
 // A bucket fills a cache line. Its slots are used in order.
@@ -75,88 +75,51 @@ func (in *Interner) TextFrom(ids []uint32, keys *TextKeys, from int, optional []
 		return err
 	}
 	keys.Hash()
-	var ring [3]keyGroup
-	for g := -2; g*groupLen < len(ids); g++ {
-		if start := (g + 2) * groupLen; start < len(ids) {
-			t.askForBuckets(&ring[(g+2)%len(ring)], keys, from+start, min(groupLen, len(ids)-start))
-		}
-		if g >= -1 && (g+1)*groupLen < len(ids) {
-			t.askForRecords(&ring[(g+1)%len(ring)], keys)
-		}
-		if g >= 0 {
-			t.settle(&ring[g%len(ring)], ids[g*groupLen:], keys, optional)
-		}
+	if !t.numberQuickly(ids, keys, from, optional) {
+		t.number(ids, keys, from, optional)
 	}
 	return nil
 }
 
-// Looking a key up waits on memory twice, for its bucket and then for the record that
-// the bucket points to. So keys go through three stages a group at a time, and what
-// one stage asks for arrives while other groups are being worked on.
-const groupLen = 32
+// Looking a key up waits on memory twice, for its bucket and then for the record that the bucket
+// points to. So the record is asked for this many keys ahead, and the bucket twice as many.
+const lead = 16
 
-type keyGroup struct {
-	first, count int // among the keys
-	homes        [groupLen]uint32
-	likely       [groupLen]recordRef
-	found        uint32 // a bit for each key that has a likely record
-}
-
-func (t *textTable) askForBuckets(g *keyGroup, keys *TextKeys, first, count int) {
-	g.first, g.count = first, count
-	shift := t.shift & 31
-	for i, code := range keys.codes[first:][:count] {
-		g.homes[uint(i)%groupLen] = code >> shift
-	}
-	prefetch.Each(t.buckets, g.homes[:count])
-}
-
-func (t *textTable) askForRecords(g *keyGroup, keys *TextKeys) {
-	buckets, found := t.buckets, uint32(0)
-	for i, code := range keys.codes[g.first:][:g.count] {
-		ref := buckets[g.homes[uint(i)%groupLen]].find(code)
-		g.likely[uint(i)%groupLen] = ref
-		found = found>>1 | (uint32(ref)|-uint32(ref))&(1<<31)
-	}
-	g.found = found >> (groupLen - g.count)
-	var edges [2 * groupLen]uintptr
-	start, pages := keys.start(uint32(g.first)), t.records.pages
-	for i, end := range keys.ends[g.first:][:g.count] {
-		at := uint(i) % groupLen
-		record := uintptr(unsafe.Pointer(unsafe.SliceData(pages[g.likely[at].page()]))) + uintptr(g.likely[at].offset())
-		edges[2*at], edges[2*at+1], start = record, record+uintptr(recordHeader-1+end-start), end
-	}
-	prefetch.Addresses(edges[:2*g.count])
-}
-
-// settle first compares the keys with their likely records, and then takes the others in order.
-func (t *textTable) settle(g *keyGroup, ids []uint32, keys *TextKeys, optional []bool) {
-	others := ^g.found & (math.MaxUint32 >> (groupLen - g.count))
-	var bounds [groupLen + 1]int
-	bounds[0] = keys.start(uint32(g.first))
-	copy(bounds[1:], keys.ends[g.first:])
-	for rest := g.found; rest != 0; rest &= rest - 1 {
-		i := uint(bits.TrailingZeros32(rest)) % groupLen
-		id, known := t.records.read(g.likely[i])
-		if ids[i] = id; string(known) != string(keys.text[bounds[i]:bounds[i+1]]) {
-			others |= 1 << i
+func (t *textTable) number(ids []uint32, keys *TextKeys, from int, optional []bool) {
+	for i := range ids {
+		if i%lead == 0 {
+			t.askAhead(keys, from+i)
 		}
+		ids[i] = t.idOf(keys, from+i, optional)
 	}
-	for ; others != 0; others &= others - 1 {
-		i := bits.TrailingZeros32(others)
-		ids[i] = t.idOf(keys.text[bounds[i]:bounds[i+1]], keys.codes[g.first+i], len(optional) > 0 && optional[g.first+i])
+}
+
+func (t *textTable) askAhead(keys *TextKeys, at int) {
+	var homes [lead]uint32
+	codes := keys.codes[at:][:3*lead]
+	for i := range homes {
+		homes[i] = t.home(codes[2*lead+i])
 	}
+	prefetch.Each(t.buckets, homes[:])
+	var edges [2 * lead]uintptr
+	ends := keys.ends[at+lead-1 : at+2*lead]
+	for i, code := range codes[lead : 2*lead] {
+		record := uintptr(t.records.address(t.buckets[t.home(code)].find(code)))
+		edges[2*i], edges[2*i+1] = record, record+uintptr(recordHeader-1+ends[i+1]-ends[i])
+	}
+	prefetch.Addresses(edges[:])
 }
 
 // idOf needs room for one more key.
-func (t *textTable) idOf(key []byte, code uint32, optional bool) uint32 {
-	for at := code >> (t.shift & 31); ; at = t.after(at) {
+func (t *textTable) idOf(keys *TextKeys, index int, optional []bool) uint32 {
+	key, code := keys.At(uint32(index)), keys.codes[index]
+	for at := t.home(code); ; at = t.after(at) {
 		b := &t.buckets[at]
-		if b.find(code) != 0 {
-			for slot, ref := range &b.refs {
-				if b.codes[slot] != code {
-					continue
-				}
+		if likely := b.find(code); likely != 0 {
+			if id, known := t.records.read(likely); string(known) == string(key) {
+				return id
+			}
+			for _, ref := range b.refs[:b.used()] {
 				if id, known := t.records.read(ref); string(known) == string(key) {
 					return id
 				}
@@ -164,32 +127,34 @@ func (t *textTable) idOf(key []byte, code uint32, optional bool) uint32 {
 		}
 		switch slot := b.used(); {
 		case slot >= bucketSlots:
-		case optional:
+		case len(optional) > 0 && optional[index]:
 			return NoID
 		default:
 			b.codes[slot], b.refs[slot] = code, t.records.add(key)
-			return uint32(t.records.Len() - 1)
+			return uint32(t.records.count - 1)
 		}
 	}
 }
 
+func (t *textTable) home(code uint32) uint32 { return code >> (t.shift & 31) }
 func (t *textTable) after(at uint32) uint32 { return (at + 1) & uint32(len(t.buckets)-1) }
 
 // reserve makes room for more keys, of so many bytes in all, with the table at most 5/8 full.
 func (t *textTable) reserve(keys, bytes int) error {
 	switch {
-	case t.records.Len() > MaxObjects:
+	case t.records.count > MaxObjects:
 		return errTooManyObjects
 	case !t.records.hasRoom(keys, bytes):
 		return errTooMuchText
 	}
-	if needed := (t.records.Len()+keys)/5 + 2; needed > len(t.buckets) {
+	if needed := (t.records.count+keys)/5 + 2; needed > len(t.buckets) {
 		t.grow(bits.Len(uint(needed - 1)))
 	}
 	return nil
 }
 
 // grow goes through the old table and the new one in order, and needs no key's text.
+// The old one is then used for records, since fresh memory is slow to get.
 func (t *textTable) grow(power int) {
 	old := t.buckets
 	t.buckets, t.shift = make([]bucket, 1<<power), uint8(32-power)
@@ -197,7 +162,7 @@ func (t *textTable) grow(power int) {
 	for i := range old {
 		from := &old[i]
 		for slot, code := range from.codes[:from.used()] {
-			at := code >> (t.shift & 31)
+			at := t.home(code)
 			for used[at] == bucketSlots {
 				at = t.after(at)
 			}
@@ -205,6 +170,7 @@ func (t *textTable) grow(power int) {
 			to.codes[free], to.refs[free], used[at] = code, from.refs[slot], free+1
 		}
 	}
+	t.records.spare = unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(old))), len(old)*int(unsafe.Sizeof(bucket{})))
 }
 
 func asText(numbers NumberKeys) *TextKeys {

@@ -118,15 +118,18 @@ func (k *TextKeys) Clear() { k.text, k.ends, k.codes = k.text[:0], k.ends[:0], k
 // codeSeed keeps any pattern of keys from piling up in an Interner's table.
 var codeSeed = maphash.MakeSeed()
 
-func codeOf(key []byte) uint32 { return uint32(maphash.Bytes(codeSeed, key)) | 1 }
-
-// Hash does the part of an Interner's work that any goroutine can do beforehand.
+// Hash does the part of an Interner's work that any goroutine can do beforehand. It
+// also leaves room past the last key, since the loops over keys read ahead without looking.
 func (k *TextKeys) Hash() {
 	done := len(k.codes)
-	k.codes = withRoom(k.codes, len(k.ends)-done)[:len(k.ends)]
+	k.text, k.ends = withRoom(k.text, shortKey), withRoom(k.ends, 3*lead)
+	k.codes = withRoom(k.codes, len(k.ends)-done+3*lead)[:len(k.ends)]
+	if done == len(k.ends) || k.hashQuickly(done) {
+		return
+	}
 	start, text, codes := k.start(uint32(done)), k.text, k.codes[done:]
 	for i, end := range k.ends[done:] {
-		codes[i], start = codeOf(text[start:end]), end
+		codes[i], start = uint32(maphash.Bytes(codeSeed, text[start:end]))|1, end
 	}
 }
 

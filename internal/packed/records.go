@@ -2,19 +2,23 @@ package packed
 
 import (
 	"encoding/binary"
+	"slices"
+	"sync"
 	"unsafe"
 )
 
-// KeyRecords are text keys as an Interner keeps them. Each lies in a record with its id, so
-// that one wait on memory shows both. The records fill pages, and are never copied.
-type KeyRecords struct {
+// keyRecords are text keys as an Interner keeps them. Each lies in a record with its id, so
+// that one wait on memory shows both. The records fill pages in order of id, and are never copied.
+type keyRecords struct {
 	pages [][]byte
-	refs  []recordRef // by id
-	bytes int64
+	count int
+	spare []byte // for the next pages
 }
 
 // A recordRef is a record's page, and then its unit within that. None is 0.
 type recordRef uint32
+
+func refTo(page, offset int) recordRef { return recordRef(page*unitsInAPage + offset/recordUnit) }
 
 func (r recordRef) page() uint32   { return uint32(r) / unitsInAPage }
 func (r recordRef) offset() uint32 { return uint32(r) % unitsInAPage * recordUnit }
@@ -28,58 +32,89 @@ const (
 )
 
 // newKeyRecords starts with a page that grows, to spare short traces.
-func newKeyRecords() KeyRecords { return KeyRecords{pages: [][]byte{make([]byte, recordUnit)}} }
+func newKeyRecords() keyRecords { return keyRecords{pages: [][]byte{make([]byte, recordUnit)}} }
+
+func recordLen(key []byte) int { return (recordHeader + len(key) + recordUnit - 1) &^ (recordUnit - 1) }
 
 // add gives a key the next id.
-func (k *KeyRecords) add(key []byte) recordRef {
-	length := (recordHeader + len(key) + recordUnit - 1) &^ (recordUnit - 1)
+func (k *keyRecords) add(key []byte) recordRef {
+	length := recordLen(key)
 	page := &k.pages[len(k.pages)-1]
 	if len(*page)+length > cap(*page) {
 		page = k.pageWithRoom(length)
 	}
 	start := len(*page)
 	*page = (*page)[:start+length]
-	binary.LittleEndian.PutUint64((*page)[start:], uint64(len(key))<<32|uint64(len(k.refs)))
+	binary.LittleEndian.PutUint64((*page)[start:], uint64(len(key))<<32|uint64(k.count))
 	copy((*page)[start+recordHeader:], key)
-	ref := recordRef((len(k.pages)-1)*unitsInAPage + start/recordUnit)
-	if len(k.refs) == cap(k.refs) {
-		k.refs = withRoom(k.refs, 1)
-	}
-	k.refs, k.bytes = append(k.refs, ref), k.bytes+int64(length)
-	return ref
+	k.count++
+	return refTo(len(k.pages)-1, start)
 }
 
-func (k *KeyRecords) pageWithRoom(length int) *[]byte {
-	if last := k.pages[len(k.pages)-1]; len(last)+length > pageLen {
-		k.pages = append(k.pages, make([]byte, 0, max(pageLen, length)))
-	} else {
+func (k *keyRecords) pageWithRoom(length int) *[]byte {
+	switch last := k.pages[len(k.pages)-1]; {
+	case len(last)+length <= pageLen:
 		k.pages[len(k.pages)-1] = append(make([]byte, 0, min(2*(len(last)+length), pageLen)), last...)
+	case length <= pageLen && len(k.spare) >= pageLen:
+		k.pages, k.spare = append(k.pages, k.spare[:0:pageLen]), k.spare[pageLen:]
+	default:
+		k.pages = append(k.pages, make([]byte, 0, max(pageLen, length)))
 	}
 	return &k.pages[len(k.pages)-1]
 }
 
 // hasRoom reports whether some keys, of so many bytes in all, can be added.
-func (k *KeyRecords) hasRoom(keys, bytes int) bool {
+func (k *keyRecords) hasRoom(keys, bytes int) bool {
 	return len(k.pages)+2*(bytes+keys*(recordHeader+recordUnit))/pageLen+2 <= mostPages // No two pages in a row are half empty.
 }
 
-// read leaves out the checks of its slices, which would double the work of comparing a key.
-func (k *KeyRecords) read(ref recordRef) (id uint32, key []byte) {
-	header := (*[recordUnit]byte)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(k.pages[ref.page()])), ref.offset()))
+// address leaves out the checks of a slice, which would double the work of comparing a key.
+func (k *keyRecords) address(ref recordRef) unsafe.Pointer {
+	return unsafe.Add(unsafe.Pointer(unsafe.SliceData(k.pages[ref.page()])), ref.offset())
+}
+
+func (k *keyRecords) read(ref recordRef) (id uint32, key []byte) {
+	header := (*[recordUnit]byte)(k.address(ref))
 	return binary.LittleEndian.Uint32(header[:]), unsafe.Slice(&header[recordHeader], binary.LittleEndian.Uint32(header[4:]))
 }
 
-// At returns the id's key, which must not be changed.
-func (k *KeyRecords) At(id uint32) []byte {
-	_, key := k.read(k.refs[id])
-	return key
+// recordedKeys finds each id's record only when a key is first asked for, as many replays ask for none.
+type recordedKeys struct {
+	keyRecords
+	refs func() []recordRef
 }
 
-// Len implements Keys.
-func (k *KeyRecords) Len() int { return len(k.refs) }
+// keys returns a copy, so that the table can be collected.
+func (k *keyRecords) keys() Keys {
+	keys := &recordedKeys{keyRecords: *k}
+	keys.pages, keys.refs = slices.Clone(k.pages), sync.OnceValue(keys.listRefs)
+	return keys
+}
 
-// Append implements Keys.
-func (k *KeyRecords) Append(dst []byte, id uint32) []byte { return append(dst, k.At(id)...) }
+func (k *keyRecords) listRefs() []recordRef {
+	refs, offset := make([]recordRef, 0, k.count), recordUnit
+	for number, page := range k.pages {
+		for offset < len(page) {
+			refs = append(refs, refTo(number, offset))
+			_, key := k.read(refs[len(refs)-1])
+			offset += recordLen(key)
+		}
+		offset = 0
+	}
+	return refs
+}
 
-// Memory implements Keys.
-func (k *KeyRecords) Memory() int64 { return k.bytes + 4*int64(cap(k.refs)) }
+func (k *recordedKeys) Len() int { return k.count }
+
+func (k *recordedKeys) Append(dst []byte, id uint32) []byte {
+	_, key := k.read(k.refs()[id])
+	return append(dst, key...)
+}
+
+func (k *recordedKeys) Memory() int64 {
+	bytes := int64(len(k.spare)) + 4*int64(k.count)
+	for _, page := range k.pages {
+		bytes += int64(cap(page))
+	}
+	return bytes
+}
