@@ -137,7 +137,7 @@ func (t *textTable) idOf(keys *TextKeys, index int, optional []bool) uint32 {
 }
 
 func (t *textTable) home(code uint32) uint32 { return code >> (t.shift & 31) }
-func (t *textTable) after(at uint32) uint32 { return (at + 1) & uint32(len(t.buckets)-1) }
+func (t *textTable) after(at uint32) uint32  { return (at + 1) & uint32(len(t.buckets)-1) }
 
 // reserve makes room for more keys, of so many bytes in all, with the table at most 5/8 full.
 func (t *textTable) reserve(keys, bytes int) error {

@@ -4,6 +4,7 @@ import (
 	"hash/maphash"
 	"math/bits"
 	"strconv"
+	"unsafe"
 )
 
 // Keys gives the text of each id. Ids have distinct keys.
@@ -98,18 +99,35 @@ func (k *TextKeys) AddEach(text *Sheet, spans []Span) {
 	length, had := len(k.text), len(k.ends)
 	to := withRoom(k.text, int(spans[len(spans)-1].End)+shortKey)
 	k.ends = withRoom(k.ends, len(spans))[:had+len(spans)]
-	to, ends := to[:cap(to)], k.ends[had:][:len(spans)]
-	for i, span := range spans {
-		if span.End-span.Start <= shortKey {
-			short := [shortKey]byte(text[span.Start:])
-			*(*[shortKey]byte)(to[length : length+shortKey]) = short
-		} else {
-			copy(to[length:], text[span.Start:span.End])
+	to, ends := to[:cap(to)], k.ends[had:]
+	for i := 0; ; i++ {
+		var copied int
+		copied, length = copyShort(to, length, ends[i:], text, spans[i:])
+		if i += copied; i == len(spans) {
+			break
 		}
-		length += int(span.End - span.Start)
+		length += copy(to[length:], text[spans[i].Start:spans[i].End])
 		ends[i] = length
 	}
 	k.text = to[:length]
+}
+
+// copyShort appends the first spans, while they are short, to a text of some length that has room for them.
+//
+//go:noinline // On its own, the loop keeps all that it needs in registers.
+func copyShort(to []byte, length int, ends []int, text *Sheet, spans []Span) (copied, newLength int) {
+	base, from, ends := unsafe.Pointer(unsafe.SliceData(to)), unsafe.Pointer(text), ends[:len(spans)]
+	for i := range spans {
+		start, size := int(spans[i].Start), int(spans[i].End)-int(spans[i].Start)
+		if uint(size) > shortKey {
+			return i, length
+		}
+		short, room := (*[2][16]byte)(unsafe.Add(from, start)), (*[2][16]byte)(unsafe.Add(base, length))
+		room[0], room[1] = short[0], short[1]
+		length += size
+		ends[i] = length
+	}
+	return len(spans), length
 }
 
 // Clear drops the keys, keeping their storage.

@@ -2,12 +2,16 @@ package packed
 
 import "math"
 
-// keySizes follows the latest and the largest size of each key. Most keys keep
-// one size under 4 GiB, and cost four bytes.
+// keySizes follows the latest and the largest size of each key. Most keys keep one size, and cost four bytes.
 type keySizes struct {
-	latest  []uint32         // size + sizeOffset, or one of the states below
-	wide    map[uint32]int64 // latest sizes that do not fit
-	largest []int64          // size + 1; set when a key changes or goes, and until then 0
+	latest  sizeColumn
+	largest sizeColumn // set when a key changes or goes
+}
+
+// A sizeColumn holds a size for each id. Few are of 4 GiB or more.
+type sizeColumn struct {
+	narrow []uint32 // size + sizeOffset, or one of the states below
+	wide   map[uint32]int64
 }
 
 const (
@@ -17,48 +21,49 @@ const (
 	sizeOffset
 )
 
-func (k *keySizes) grow(ids int)        { k.latest = extended(k.latest, ids) }
-func (k *keySizes) seen(id uint32) bool { return k.latest[id] != keyUnseen }
+func (c *sizeColumn) grow(ids int) { c.narrow = extended(c.narrow, ids) }
 
-func (k *keySizes) latestOf(id uint32) (size int64, present bool) {
-	if k.latest[id] == keyWide {
-		return k.wide[id], true
+// of returns a negative size if the id has none.
+func (c *sizeColumn) of(id uint32) int64 {
+	if c.narrow[id] == keyWide {
+		return c.wide[id]
 	}
-	return int64(k.latest[id]) - sizeOffset, k.latest[id] >= sizeOffset
+	return int64(c.narrow[id]) - sizeOffset
 }
 
-func (k *keySizes) setLatest(id uint32, size int64) {
+func (c *sizeColumn) set(id uint32, size int64) {
 	if size+sizeOffset <= math.MaxUint32 {
-		k.latest[id] = uint32(size + sizeOffset)
+		c.narrow[id] = uint32(size + sizeOffset)
 		return
 	}
-	if k.wide == nil {
-		k.wide = map[uint32]int64{}
+	if c.wide == nil {
+		c.wide = map[uint32]int64{}
 	}
-	k.latest[id], k.wide[id] = keyWide, size
+	c.narrow[id], c.wide[id] = keyWide, size
 }
+
+func (k *keySizes) seen(id uint32) bool { return k.latest.narrow[id] != keyUnseen }
 
 // change gives a key that was seen a new size, and returns its largest before that.
 func (k *keySizes) change(id uint32, size int64) (largest int64) {
 	largest = k.keepLargest(id)
-	k.setLatest(id, size)
+	k.latest.set(id, size)
 	return largest
 }
 
 func (k *keySizes) remove(id uint32) {
 	if k.seen(id) {
 		k.keepLargest(id)
-		k.latest[id] = keyGone
+		k.latest.narrow[id] = keyGone
 	}
 }
 
 // keepLargest takes in the latest size before it is overwritten.
 func (k *keySizes) keepLargest(id uint32) int64 {
-	k.largest = extended(k.largest, int(id)+1)
-	if size, present := k.latestOf(id); present {
-		k.largest[id] = max(k.largest[id], size+1)
-	}
-	return k.largest[id] - 1
+	k.largest.grow(int(id) + 1)
+	largest := max(k.largest.of(id), k.latest.of(id))
+	k.largest.set(id, largest)
+	return largest
 }
 
 // extended adds zeros to reach a length.

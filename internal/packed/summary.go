@@ -48,7 +48,7 @@ var errTooManyBytes = errors.New("the sizes add up to more than 4 EiB; check whi
 
 // add takes rows that lie within one block of the trace.
 func (s *summariser) add(b *Block, ids int) error {
-	s.sizes.grow(ids)
+	s.sizes.latest.grow(ids)
 	if err := s.addSizes(b); err != nil {
 		return err
 	}
@@ -101,7 +101,7 @@ func (s *summariser) addSizes(b *Block) error {
 	var bytes, others, otherBytes int64 // others are sets and deletes
 	for i, end := 0, 0; i < len(ids); {
 		if i == end {
-			prefetch.Ahead(s.sizes.latest, ids, i)
+			prefetch.Ahead(s.sizes.latest.narrow, ids, i)
 			end = min(i+prefetch.Stride, len(ids))
 		}
 		rows, total := s.addPlainGets(ids[i:end], sizes[i:], ops[i:])
@@ -109,7 +109,7 @@ func (s *summariser) addSizes(b *Block) error {
 			continue
 		}
 		id, size, op := ids[i], sizes[i], ops[i]
-		if uint64(size) > MaxSize || int(id) >= len(s.sizes.latest) || op > Miss {
+		if uint64(size) > MaxSize || int(id) >= len(s.sizes.latest.narrow) || op > Miss {
 			return fmt.Errorf("request %d has size %d, operation %d and key number %d; sizes run from 0 to 1 PiB", s.Rows+int64(i)+1, size, op, id)
 		}
 		if s.addChange(i, id, size, op); !op.IsGet() {
@@ -127,17 +127,24 @@ func (s *summariser) addSizes(b *Block) error {
 // addPlainGets takes the first rows, while each is a get that repeats its key's latest size or
 // is the key's first. Which of the two cannot be predicted, so there is no branch on it.
 func (s *summariser) addPlainGets(ids []uint32, sizes []int64, ops []Op) (rows int, bytes int64) {
-	latest, sizes, ops := s.sizes.latest, sizes[:len(ids)], ops[:len(ids)]
-	for i, id := range ids {
-		size := sizes[i]
-		if uint64(size) > math.MaxUint32-sizeOffset || int(id) >= len(latest) || ops[i] != Get || min(latest[id], latest[id]^uint32(size+sizeOffset)) != 0 {
-			return i, bytes
+	latest, sizes, ops := s.sizes.latest.narrow, sizes[:len(ids)], ops[:len(ids)]
+	for ; uint(rows) < uint(len(ids)); rows++ {
+		id, size := uint(ids[rows]), sizes[rows]
+		if uint64(size) > math.MaxInt32 || id >= uint(len(latest)) || ops[rows] != Get {
+			break
 		}
-		isNew := (int64(latest[id]) - 1) >> 63 // all ones for keyUnseen
-		latest[id], bytes = uint32(size+sizeOffset), bytes+size
-		s.Objects, s.Footprint, s.Largest = s.Objects-isNew, s.Footprint+size&isNew, max(s.Largest, size)
+		was, now := int64(latest[id]), size+sizeOffset
+		isNew := (was - 1) >> 63 // all ones for keyUnseen
+		if was|now&isNew != now {
+			break
+		}
+		latest[id], bytes = uint32(now), bytes+size
+		s.Objects, s.Footprint = s.Objects-isNew, s.Footprint+size&isNew
+		if size > s.Largest {
+			s.Largest = size
+		}
 	}
-	return len(ids), bytes
+	return rows, bytes
 }
 
 // addChange handles any row.
@@ -158,9 +165,9 @@ func (s *summariser) addChange(row int, id uint32, size int64, op Op) {
 	if !s.sizes.seen(id) {
 		s.Objects++
 		s.Footprint += size
-		s.sizes.setLatest(id, size)
-	} else if latest, present := s.sizes.latestOf(id); !present || latest != size {
-		if present && op == Get {
+		s.sizes.latest.set(id, size)
+	} else if latest := s.sizes.latest.of(id); latest != size {
+		if latest >= 0 && op == Get {
 			s.Resized++
 			s.pending.resized.add(int(s.Rows%BlockLen) + row)
 		}

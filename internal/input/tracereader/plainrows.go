@@ -2,6 +2,7 @@ package tracereader
 
 import (
 	"github.com/hitcurve/hitcurve/internal/input/fieldvalue"
+	"github.com/hitcurve/hitcurve/internal/input/splitter"
 	"github.com/hitcurve/hitcurve/internal/input/vocabulary"
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
@@ -10,8 +11,8 @@ import (
 // table: a key, and perhaps a size in bytes and a time, without quotes or padding.
 type plainParser struct {
 	*plan
-	clock    fieldvalue.Clock
-	doubtful doubtfulStarts
+	clock fieldvalue.Clock
+	signs splitter.Signs
 
 	window window
 	// The window's length grows while rows are plain, so that little work is lost on one that is not.
@@ -34,7 +35,7 @@ func (g *rowGrammar) plainParser() *plainParser {
 	if others.Drop(p.KeyRole(), vocabulary.Size, vocabulary.Time); others.Used() != nil {
 		return nil
 	}
-	return &plainParser{plan: p, doubtful: doubtfulStartsOf(&g.shape), window: window{shape: &g.shape, text: new(packed.Sheet)}, length: leastWindow}
+	return &plainParser{plan: p, signs: firstBytesOf(&g.shape), window: window{shape: &g.shape, spare: new(packed.Sheet)}, length: leastWindow}
 }
 
 func (p *plainParser) start() {
@@ -63,19 +64,21 @@ func (p *plainParser) parse(text []byte, b *batch) []byte {
 // take adds the window's rows, up to the first that is not plain.
 func (p *plainParser) take(w *window, b *batch) {
 	sizeAt, timeAt, had := p.At(vocabulary.Size), p.At(vocabulary.Time), b.len()
+	mayStartOdd := sizeAt == 0
 	for at := range w.shape.Width {
-		cells := &p.cells
-		if at == p.key {
-			cells = &p.keys
+		var seen uint8
+		switch at {
+		case sizeAt:
+			b.Sizes = w.appendSizes(b.Sizes, at)
+		case p.key:
+			p.keys, seen = w.bareCells(p.keys, at, &p.signs)
+		default:
+			p.cells, seen = w.bareCells(p.cells, at, &p.signs)
 		}
-		if *cells = w.column(*cells, at); at == 0 {
-			w.checkStarts(*cells, &p.doubtful)
-		}
-		if at == sizeAt {
-			b.Sizes = w.appendSizes(b.Sizes, (*cells)[:w.rows])
-		} else {
-			w.checkBare((*cells)[:w.rows])
-		}
+		mayStartOdd = mayStartOdd || at == 0 && seen&startsOdd != 0
+	}
+	if mayStartOdd {
+		w.checkStarts(&p.signs)
 	}
 	for row := 0; p.numberedAddresses && row < w.rows; row++ {
 		if !isNumericKey(w.at(p.keys[row])) {
@@ -83,7 +86,7 @@ func (p *plainParser) take(w *window, b *batch) {
 		}
 	}
 	if timeAt >= 0 { // It comes last, since the clock learns from what it reads.
-		p.cells = w.column(p.cells, timeAt)
+		p.cells, _ = w.bareCells(p.cells, timeAt, &p.signs)
 		b.Times = w.appendTimes(b.Times, p.cells, &p.clock)
 	}
 	if sizeAt >= 0 {

@@ -2,7 +2,6 @@ package tracereader
 
 import (
 	"bytes"
-	"encoding/binary"
 	"math"
 	"slices"
 
@@ -15,25 +14,44 @@ import (
 // A window is some rows of a table, read column by column in short loops. Each
 // check lowers rows to the first that fails it.
 type window struct {
-	shape *table.Shape
-	text  *packed.Sheet
-	cuts  []uint16 // one before the first cell, and one after each
-	rows  int
+	shape   *table.Shape
+	text    *packed.Sheet
+	spare   *packed.Sheet // for text that has no room after it
+	cuts    []uint16      // one before the first cell, and one after each
+	rows    int
+	current splitter.Column
 	// lineEnd is the length of the first row's. One that ends otherwise is left for the next window.
 	lineEnd uint16
 }
 
-// open takes up to 64 KiB of text.
+// open takes up to 32 KiB of text.
 func (w *window) open(text []byte, mostRows int) {
 	if w.shape.Delimiter == table.Spaces {
 		text, _, _ = bytes.Cut(text, []byte{'\t'})
 	}
-	copy(w.text[:], text)
+	if cap(text) >= len(packed.Sheet{}) {
+		w.text = (*packed.Sheet)(text[:cap(text)])
+	} else {
+		w.text = w.spare
+		copy(w.text[:], text)
+	}
 	w.cuts = append(slices.Grow(w.cuts[:0], 1+len(text)+splitter.CutsSlack), math.MaxUint16) // That is -1.
 	w.cuts = w.cuts[:1+len(splitter.Cuts(w.cuts[1:], text, w.shape.Delimiter))]
 	w.rows, w.lineEnd = min((len(w.cuts)-1)/w.shape.Width, mostRows), 1
 	if w.rows > 0 && bytes.HasSuffix(text[:w.start(1)], []byte("\r\n")) {
 		w.lineEnd = 2
+		w.checkNewlines()
+	}
+}
+
+// checkNewlines is for rows that end in two bytes. Their last column checks the first.
+func (w *window) checkNewlines() {
+	text, cuts, width := w.text, w.cuts, w.shape.Width
+	for row := range w.rows {
+		if text[cuts[(row+1)*width]] != '\n' {
+			w.rows = row
+			return
+		}
 	}
 }
 
@@ -41,73 +59,46 @@ func (w *window) start(row int) uint16 { return w.cuts[row*w.shape.Width] + 1 }
 
 func (w *window) at(cell packed.Span) []byte { return w.text[cell.Start:cell.End] }
 
-// column returns its cells, none of which is empty. A row with too few or too many has the wrong byte after one of them.
-func (w *window) column(cells []packed.Span, at int) []packed.Span {
+func (w *window) column(at int) *splitter.Column {
+	c := &w.current
+	*c = splitter.Column{Text: w.text[:], Cuts: w.cuts[min(at, len(w.cuts)):], Width: w.shape.Width, After: w.shape.Delimiter}
+	if at == c.Width-1 {
+		c.Trim, c.After = int(w.lineEnd)-1, "\n\r"[w.lineEnd-1]
+	}
+	return c
+}
+
+// startsOdd is the sign, in the first column, of a line that checkStarts must look at.
+const startsOdd = splitter.NotBare << 1
+
+// firstBytesOf takes for not bare a quote, padding, an empty cell, and the star that stands for no key.
+func firstBytesOf(shape *table.Shape) (signs splitter.Signs) {
+	for i := range signs {
+		first := byte(i)
+		if first <= '"' || first == '*' || first == shape.Delimiter {
+			signs[first] = splitter.NotBare
+		}
+		if !isPlainStart([]byte{first}) || bytes.IndexByte([]byte("tTsSgG"), first) >= 0 || shape.HeaderStartsWith(first) {
+			signs[first] |= startsOdd
+		}
+	}
+	return signs
+}
+
+// bareCells returns a column's cells, and the signs of all their first bytes.
+func (w *window) bareCells(cells []packed.Span, at int, signs *splitter.Signs) (_ []packed.Span, seen uint8) {
 	cells = slices.Grow(cells[:0], w.rows)[:w.rows]
-	switch width := w.shape.Width; {
-	case w.rows == 0:
-	case at < width-1:
-		w.rows = cutCells(cells, w.text, w.cuts[at:], width, w.shape.Delimiter)
-	default:
-		if w.rows = cutCells(cells, w.text, w.cuts[at:], width, '\n'); w.lineEnd == 2 {
-			w.rows = trimReturns(cells[:w.rows], w.text)
-		}
-	}
-	return cells[:w.rows]
+	w.rows, seen = w.column(at).BareCells(cells, signs)
+	return cells[:w.rows], seen
 }
 
-func cutCells(cells []packed.Span, text *packed.Sheet, cuts []uint16, width int, after byte) (rows int) {
-	at := uint(1)
-	for row := range cells {
-		end, start := cuts[at], cuts[at-1]+1
-		if text[end] != after || start == end {
-			return row
-		}
-		cells[row], at = packed.Span{Start: start, End: end}, at+uint(width)
-	}
-	return len(cells)
-}
-
-func trimReturns(cells []packed.Span, text *packed.Sheet) (rows int) {
-	for row := range cells {
-		cell := &cells[row]
-		if cell.End--; text[cell.End] != '\r' || cell.Start == cell.End {
-			return row
-		}
-	}
-	return len(cells)
-}
-
-// checkBare rules out quotes and padding, and the star that stands for no key.
-func (w *window) checkBare(cells []packed.Span) {
-	text := w.text
-	for row, cell := range cells {
-		if first := text[cell.Start]; first <= '"' || first == '*' || text[cell.End-1] <= ' ' {
-			w.rows = row
-			return
-		}
-	}
-}
-
-// doubtfulStarts marks the first bytes of lines that checkStarts must look at.
-type doubtfulStarts [256]bool
-
-func doubtfulStartsOf(shape *table.Shape) (doubtful doubtfulStarts) {
-	for first := range doubtful {
-		doubtful[first] = !isPlainStart([]byte{byte(first)}) || bytes.IndexByte([]byte("tTsSgG"), byte(first)) >= 0 || shape.HeaderStartsWith(byte(first))
-	}
-	return doubtful
-}
-
-// checkStarts takes the cells of the first column.
-func (w *window) checkStarts(cells []packed.Span, doubtful *doubtfulStarts) {
-	text := w.text
-	for row, cell := range cells {
-		if !doubtful[text[cell.Start]] {
+// checkStarts needs rows whose columns have all been checked.
+func (w *window) checkStarts(signs *splitter.Signs) {
+	for row := range w.rows {
+		if signs[w.text[w.start(row)]]&startsOdd == 0 {
 			continue
 		}
-		// A row that is too short may not end there, but a later column stops at it.
-		if line := text[cell.Start:max(w.start(row+1)-w.lineEnd, cell.End)]; !isPlainStart(line) || w.shape.IsHeader(line) {
+		if line := w.text[w.start(row) : w.start(row+1)-w.lineEnd]; !isPlainStart(line) || w.shape.IsHeader(line) {
 			w.rows = row
 			return
 		}
@@ -126,21 +117,10 @@ func isPlainStart(line []byte) bool {
 	return start != 't'<<16|'o'<<8|'t' && start != 's'<<16|'u'<<8|'m' && start != 'g'<<16|'r'<<8|'a'
 }
 
-func (w *window) appendSizes(sizes []int64, cells []packed.Span) []int64 {
+func (w *window) appendSizes(sizes []int64, at int) []int64 {
 	had := len(sizes)
-	sizes = slices.Grow(sizes, len(cells))[:had+len(cells)]
-	text, added := w.text, sizes[had:][:len(cells)]
-	for row, cell := range cells {
-		size, ok := fieldvalue.EightDigits(binary.LittleEndian.Uint64(text[cell.Start:]), int(cell.End-cell.Start))
-		if cell.End-cell.Start > 8 {
-			size, ok = fieldvalue.Digits(w.at(cell))
-			ok = ok && size <= packed.MaxSize
-		}
-		if added[row] = size; !ok {
-			w.rows = row
-			break
-		}
-	}
+	sizes = slices.Grow(sizes, w.rows)[:had+w.rows]
+	w.rows = w.column(at).Numbers(sizes[had:], packed.MaxSize)
 	return sizes
 }
 

@@ -16,7 +16,7 @@ func advise(bytes int64) {
 }
 
 const (
-	lookEvery = 25 * time.Millisecond
+	lookEvery = 100 * time.Millisecond
 	lookFor   = 30 * time.Second
 )
 
@@ -46,8 +46,9 @@ func usageNow() usage {
 	return usage{time.Duration(u.Stime.Nano()), int64(u.Maxrss) >> 10} //nolint:unconvert // It has 32 bits on some systems.
 }
 
-// isCostlySince reports whether memory grew, and the kernel was far busier than that and reading a trace explain.
+// isCostlySince reports whether memory grew, and the kernel was far busier than that and reading a trace
+// explain. At up to 4 ms a MiB, small pages were measured to be no cheaper, and they make the replay slower.
 func (u usage) isCostlySince(before usage) bool {
 	spent, grown := u.kernel-before.kernel, u.mebibytes-before.mebibytes
-	return grown > 0 && spent > max(lookEvery*3/4, time.Duration(grown)*4*time.Millisecond)
+	return grown > 0 && spent > max(lookEvery*3/4, time.Duration(grown)*8*time.Millisecond)
 }
