@@ -20,16 +20,21 @@ func (l *lru) Hit(id ID) { l.Replay(lookUp(id, l.Size(l.Place(id)))) }
 
 func (l *lru) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8) {
 	l.Reserve()
+	l.PrefetchMarks(ids)
 	limit, sizes, hits := l.limit(stages), sizes[:len(ids)], hits[:len(ids)]
 	for i, id := range ids {
 		place := l.Place(id)
 		if l.IsGhost(place) {
 			l.settle()
 		}
-		hit := container.Bit(place >= l.Head)
+		size, hit := sizes[i], container.Bit(place >= l.Head)
 		hits[i] = hit
 		*l.MarkFrom(l.Ghosts, place) = container.Struck
-		l.AppendIf(hit|l.charge(hit, sizes[i], limit), id, sizes[i])
+		if size > limit && hit == 0 {
+			continue
+		}
+		l.free -= container.If(hit^1, size)
+		l.AppendIf(1, id, size)
 		if l.free < 0 { // The new object fits, so it is never its own victim.
 			l.makeRoom()
 		}

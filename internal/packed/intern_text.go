@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 	"math/bits"
-	"unsafe"
 
 	"github.com/hitcurve/hitcurve/internal/prefetch"
 )
@@ -13,6 +12,7 @@ import (
 type textTable struct {
 	buckets []bucket // a power of two
 	shift   uint8
+	next    <-chan []bucket // twice as many, once they are being made
 	records keyRecords
 }
 
@@ -139,7 +139,7 @@ func (t *textTable) idOf(keys *TextKeys, index int, optional []bool) uint32 {
 func (t *textTable) home(code uint32) uint32 { return code >> (t.shift & 31) }
 func (t *textTable) after(at uint32) uint32  { return (at + 1) & uint32(len(t.buckets)-1) }
 
-// reserve makes room for more keys, of so many bytes in all, with the table at most 5/8 full.
+// reserve makes room for more keys, of so many bytes in all, with the table at most 3/4 full.
 func (t *textTable) reserve(keys, bytes int) error {
 	switch {
 	case t.records.count > MaxObjects:
@@ -147,17 +147,25 @@ func (t *textTable) reserve(keys, bytes int) error {
 	case !t.records.hasRoom(keys, bytes):
 		return errTooMuchText
 	}
-	if needed := (t.records.count+keys)/5 + 2; needed > len(t.buckets) {
-		t.grow(bits.Len(uint(needed - 1)))
+	switch total := t.records.count + keys; {
+	case total < 5*len(t.buckets):
+	case total >= 10*len(t.buckets):
+		t.grow(make([]bucket, 1<<bits.Len(uint(total/5+1))))
+	case t.next == nil && total < 6*len(t.buckets):
+		t.next = freshMemory[bucket](2 * len(t.buckets))
+	case t.next == nil:
+		t.grow(make([]bucket, 2*len(t.buckets)))
+	case len(t.next) > 0 || total >= 6*len(t.buckets):
+		t.grow(<-t.next)
 	}
 	return nil
 }
 
 // grow goes through the old table and the new one in order, and needs no key's text.
 // The old one is then used for records, since fresh memory is slow to get.
-func (t *textTable) grow(power int) {
+func (t *textTable) grow(buckets []bucket) {
 	old := t.buckets
-	t.buckets, t.shift = make([]bucket, 1<<power), uint8(32-power)
+	t.buckets, t.shift, t.next = buckets, uint8(32-bits.TrailingZeros(uint(len(buckets)))), nil
 	used := make([]uint8, len(t.buckets))
 	for i := range old {
 		from := &old[i]
@@ -170,7 +178,7 @@ func (t *textTable) grow(power int) {
 			to.codes[free], to.refs[free], used[at] = code, from.refs[slot], free+1
 		}
 	}
-	t.records.spare = unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(old))), len(old)*int(unsafe.Sizeof(bucket{})))
+	t.records.spare = asBytes(old)
 }
 
 func asText(numbers NumberKeys) *TextKeys {

@@ -12,7 +12,8 @@ import (
 type keyRecords struct {
 	pages [][]byte
 	count int
-	spare []byte // for the next pages
+	spare []byte        // for the next pages
+	next  <-chan []byte // more of that, once it is being made
 }
 
 // A recordRef is a record's page, and then its unit within that. None is 0.
@@ -55,12 +56,26 @@ func (k *keyRecords) pageWithRoom(length int) *[]byte {
 	switch last := k.pages[len(k.pages)-1]; {
 	case len(last)+length <= pageLen:
 		k.pages[len(k.pages)-1] = append(make([]byte, 0, min(2*(len(last)+length), pageLen)), last...)
-	case length <= pageLen && len(k.spare) >= pageLen:
-		k.pages, k.spare = append(k.pages, k.spare[:0:pageLen]), k.spare[pageLen:]
+	case length > pageLen:
+		k.pages = append(k.pages, make([]byte, 0, length))
 	default:
-		k.pages = append(k.pages, make([]byte, 0, max(pageLen, length)))
+		k.pages = append(k.pages, k.newPage())
 	}
 	return &k.pages[len(k.pages)-1]
+}
+
+func (k *keyRecords) newPage() (page []byte) {
+	switch {
+	case len(k.spare) >= pageLen:
+	case k.next != nil:
+		k.spare, k.next = <-k.next, nil
+	default:
+		k.spare = make([]byte, pageLen)
+	}
+	if page, k.spare = k.spare[:0:pageLen], k.spare[pageLen:]; len(k.spare) < 2*pageLen && k.next == nil && len(k.pages) > 2 {
+		k.next = freshMemory[byte](2 * pageLen)
+	}
+	return page
 }
 
 // hasRoom reports whether some keys, of so many bytes in all, can be added.
@@ -87,7 +102,7 @@ type recordedKeys struct {
 // keys returns a copy, so that the table can be collected.
 func (k *keyRecords) keys() Keys {
 	keys := &recordedKeys{keyRecords: *k}
-	keys.pages, keys.refs = slices.Clone(k.pages), sync.OnceValue(keys.listRefs)
+	keys.pages, keys.next, keys.refs = slices.Clone(k.pages), nil, sync.OnceValue(keys.listRefs)
 	return keys
 }
 

@@ -79,6 +79,19 @@ func (t *Tape) Grow(count int) { t.places = Grown(t.places, count+1) }
 // Prefetch asks for the ids' places.
 func (t *Tape) Prefetch(ids []ID) { prefetch.Each(t.places[1:], ids) }
 
+// PrefetchMarks asks for the marks of a few ids whose places are at hand, if the tape is too long to stay near the processor.
+func (t *Tape) PrefetchMarks(ids []ID) {
+	var room [prefetch.Stride]uint32
+	if len(t.marks) < 1<<17 || len(ids) != len(room) {
+		return
+	}
+	places, oldest, mask := t.places[1:], t.Ghosts, t.mask
+	for i := range room {
+		room[i] = max(places[ids[i]], oldest) & mask
+	}
+	prefetch.Each(t.marks, room[:])
+}
+
 // Place returns the id's latest place.
 func (t *Tape) Place(id ID) uint32 { return t.places[id+1] }
 
