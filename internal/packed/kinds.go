@@ -37,7 +37,9 @@ func (m *blockMarks) appendTo(data []byte) []byte {
 	return data
 }
 
-// spread turns the eight bits of a byte into eight bytes that are each 0 or 1.
+// Spread turns the eight bits of a byte into eight bytes that are each 0 or 1.
+func Spread(bits uint8) uint64 { return spread[bits] }
+
 var spread = func() (all [256]uint64) {
 	for bits := range all {
 		for i := range 8 {

@@ -32,6 +32,7 @@ func (s *sweep) execute(ctx context.Context, batches []*batch) error {
 			s.expect(t)
 		}
 	}
+	s.mayScout = s.hasCoresToSpare(batches)
 	smallAtOnce := int64(max(s.opts.Jobs+1, largeTracesAtOnce))
 	loaded := semaphore.NewWeighted(smallAtOnce * largeTracesAtOnce)
 	group, groupCtx := errgroup.WithContext(ctx)
@@ -145,6 +146,11 @@ func (s *sweep) replay(ctx context.Context, runner *engine.Runner, inputs []*eng
 			return nil, err
 		}
 		defer release(runner)
+	}
+	if s.mayScout && reps.len() == 1 {
+		var stop func()
+		config.Foresight, stop = s.scout(ctx, inputs[0], config)
+		defer stop()
 	}
 	part := &results.Cell{Runs: make([]results.Run, reps.len())}
 	for i := range part.Runs {

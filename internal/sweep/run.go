@@ -45,6 +45,7 @@ type sweep struct {
 	state       *semaphore.Weighted
 	shelf       *results.Shelf
 	traceMemory int64
+	mayScout    bool
 	overBudget  sync.Once
 	progress
 }

@@ -122,6 +122,7 @@ func (b *batch) addKeys(text *packed.Sheet, keys []packed.Span) {
 	}
 	if len(keys) > 0 {
 		b.text.AddEach(text, keys)
+		b.text.Hash() // They are still in the nearest cache.
 	}
 }
 

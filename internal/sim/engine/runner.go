@@ -28,6 +28,8 @@ type Config struct {
 	Rep  int
 	// Stretches is the length of the curve, or 0 to suit this trace.
 	Stretches int
+	// Foresight may bring, at any time, what Scout returns for this run. That makes it quicker, and changes no figure.
+	Foresight <-chan *Foresight
 }
 
 // A Runner does one run at a time, and reuses its memory. The zero value is ready.
@@ -46,6 +48,7 @@ type Runner struct {
 	ceiling    ceiling
 	tally      tally.Tally
 	missed     strata // only of a sample
+	foresight  *Foresight
 
 	scanner   packed.Scanner
 	nextHits  packed.DerivedBlock
@@ -103,7 +106,7 @@ func (r *Runner) exact(ctx context.Context, in *Input, config Config) (results.R
 
 // release lets the trace be collected while the runner waits for other work.
 func (r *Runner) release() {
-	r.in, r.objects.hashes = nil, nil
+	r.in, r.objects.hashes, r.foresight = nil, nil, nil
 	r.scanner.Release()
 }
 
@@ -111,15 +114,22 @@ func (r *Runner) release() {
 // visit, and returns the evictions after the warm-up.
 func (r *Runner) replay(ctx context.Context, extra packed.Columns, visit func(from, to int) error) (int64, error) {
 	r.scanner.Reset(r.in.trace, r.start()|extra)
-	var warmEvictions int64
+	var warmEvictions, foreseenEvictions int64
 	for r.firstRow = 0; r.scanner.Next(); r.firstRow += packed.BlockLen {
 		if err := ctx.Err(); err != nil {
 			return 0, err
 		}
+		rows := len(r.scanner.IDs)
+		if evictions, known := r.follow(); known {
+			if err := visit(0, rows); err != nil {
+				return 0, err
+			}
+			foreseenEvictions += evictions
+			continue
+		}
 		if err := r.loadDerived(); err != nil {
 			return 0, err
 		}
-		rows := len(r.scanner.IDs)
 		warm := int(min(max(r.in.warmRows-r.firstRow, 0), int64(rows)))
 		if warm > 0 {
 			r.decide(0, warm)
@@ -137,7 +147,7 @@ func (r *Runner) replay(ctx context.Context, extra packed.Columns, visit func(fr
 			return 0, err
 		}
 	}
-	return r.evictions() - warmEvictions, r.scanner.Err()
+	return r.evictions() + foreseenEvictions - warmEvictions, r.scanner.Err()
 }
 
 // loadDerived gets what was worked out in advance for the block in hand.
