@@ -10,10 +10,11 @@ ECHARTS_VERSION := 5.6.0
 ECHARTS_SHA256 := bf4a223524e40b77c304bec67e1222cf551f14880cf42c69dc046558e11c07b1
 ECHARTS_NOTICES := LICENSE NOTICE licenses/LICENSE-d3
 
-LINTER_VERSION := 2.15.0
+LINTER_VERSION := 2.12.2
+LINTER_HOME := .cache/lint-$(LINTER_VERSION)
 # One on the PATH will do, if it is the pinned version.
 LINTER = $(shell test "$$(golangci-lint version --short 2>/dev/null)" = $(LINTER_VERSION) \
-	&& echo golangci-lint || echo .cache/lint-$(LINTER_VERSION)/golangci-lint)
+	&& echo golangci-lint || echo $(LINTER_HOME)/bin/golangci-lint)
 
 APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 APIDIFF := $(CURDIR)/.cache/apidiff-$(APIDIFF_VERSION)/apidiff
@@ -37,9 +38,11 @@ lint: linter ## run gofmt, go vet and golangci-lint
 	go vet ./...
 	$(LINTER) run ./...
 
+# Compiling it takes five minutes on two cores, so conda-forge's build comes first.
 linter:
-	@command -v $(LINTER) >/dev/null || GOBIN='$(CURDIR)/$(dir $(LINTER))' \
-		go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINTER_VERSION)
+	@command -v $(LINTER) >/dev/null || \
+		{ command -v micromamba >/dev/null && micromamba create -qy -p '$(CURDIR)/$(LINTER_HOME)' -c conda-forge golangci-lint=$(LINTER_VERSION); } || \
+		GOBIN='$(CURDIR)/$(LINTER_HOME)/bin' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINTER_VERSION)
 
 apidiff:
 	@command -v '$(APIDIFF)' >/dev/null || GOBIN="$$(dirname '$(APIDIFF)')" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)

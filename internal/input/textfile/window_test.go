@@ -15,7 +15,7 @@ func TestUnpackingMemory(t *testing.T) {
 	for want, compress := range map[int64]func(io.Writer) (io.WriteCloser, error){
 		16 << 20: func(w io.Writer) (io.WriteCloser, error) { return zstd.NewWriter(w, zstd.WithWindowSize(16<<20)) },
 		3 << 20:  func(w io.Writer) (io.WriteCloser, error) { return xz.WriterConfig{DictCap: 3 << 20}.NewWriter(w) },
-		0:        func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriter(w), nil },
+		0:        func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriter(w), nil }, //nolint:unparam // The table sets the signature.
 	} {
 		file, err := os.Create(filepath.Join(t.TempDir(), "trace"))
 		if err != nil {

@@ -34,7 +34,7 @@ var formats = []fileFormat{
 }
 
 var compressors = map[string]func(io.Writer) (io.WriteCloser, error){
-	".gz":  func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriter(w), nil },
+	".gz":  func(w io.Writer) (io.WriteCloser, error) { return gzip.NewWriter(w), nil }, //nolint:unparam // The table sets the signature.
 	".zst": func(w io.Writer) (io.WriteCloser, error) { return zstd.NewWriter(w) },
 	".xz":  func(w io.Writer) (io.WriteCloser, error) { return xz.NewWriter(w) },
 }
