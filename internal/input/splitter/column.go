@@ -30,14 +30,10 @@ func (c *Column) cell(row int) (start, end int) {
 // BareCells sets the cells that have no sign NotBare, and end in no space or control character.
 // It returns their number, and at least the signs that they have.
 func (c *Column) BareCells(cells []packed.Span, signs *Signs) (rows int, seen uint8) {
-	if len(cells) == 0 {
-		return 0, 0
-	}
-	_ = c.Cuts[(len(cells)-1)*c.Width+1]
-	return bareCells(c, cells, signs)
+	return c.bareCells(cells, signs)
 }
 
-func plainBareCells(c *Column, cells []packed.Span, signs *Signs) (rows int, seen uint8) {
+func (c *Column) plainBareCells(cells []packed.Span, signs *Signs) (rows int, seen uint8) {
 	text := c.Text
 	for row := range cells {
 		start, end := c.cell(row)

@@ -6,6 +6,15 @@ import (
 	"github.com/hitcurve/hitcurve/internal/packed"
 )
 
+// bareCells needs no AVX2, but goes with it, so that one switch turns all such loops off.
+func (c *Column) bareCells(cells []packed.Span, signs *Signs) (rows int, seen uint8) {
+	if len(cells) == 0 || !cpu.X86.HasAVX2 {
+		return c.plainBareCells(cells, signs)
+	}
+	_ = c.Cuts[(len(cells)-1)*c.Width+1]
+	return bareCellsAMD64(c, cells, signs)
+}
+
 // readShortNumbers goes on from a row while numbers have up to eight digits, and returns the row that it stops at.
 func (c *Column) readShortNumbers(numbers []int64, row int) int {
 	if row == len(numbers) || !cpu.X86.HasAVX2 {
@@ -18,7 +27,5 @@ func (c *Column) readShortNumbers(numbers []int64, row int) int {
 //go:noescape
 func numbersAVX(c *Column, numbers []int64, cuts *uint16) (rows int)
 
-// bareCells is plainBareCells in half the instructions.
-//
 //go:noescape
-func bareCells(c *Column, cells []packed.Span, signs *Signs) (rows int, seen uint8)
+func bareCellsAMD64(c *Column, cells []packed.Span, signs *Signs) (rows int, seen uint8)

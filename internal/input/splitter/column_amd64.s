@@ -31,8 +31,8 @@
 	INCQ ROW; \
 	CMPQ ROW, ROWS
 
-// func bareCells(c *Column, cells []packed.Span, signs *Signs) (rows int, seen uint8)
-TEXT ·bareCells(SB), NOSPLIT, $0-49
+// func bareCellsAMD64(c *Column, cells []packed.Span, signs *Signs) (rows int, seen uint8)
+TEXT ·bareCellsAMD64(SB), NOSPLIT, $0-49
 	MOVQ c+0(FP), AX
 	OPEN(AX)
 	MOVQ Column_Cuts(AX), CUTS

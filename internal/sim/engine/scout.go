@@ -51,7 +51,7 @@ func (r *Runner) Scout(ctx context.Context, in *Input, config Config) *Foresight
 		}
 		block := foreseenBlock{evictions: r.keeper.Evictions() - before}
 		for i := range block.hits {
-			block.hits[i] = uint8(binary.LittleEndian.Uint64(r.outcomes[8*i:]) * 0x0102040810204080 >> 56)
+			block.hits[i] = lowBits(binary.LittleEndian.Uint64(r.outcomes[8*i:]))
 		}
 		f.blocks = append(f.blocks, block)
 	}
@@ -60,6 +60,9 @@ func (r *Runner) Scout(ctx context.Context, in *Input, config Config) *Foresight
 	}
 	return f
 }
+
+// lowBits gathers the lowest bit of each byte.
+func lowBits(eight uint64) uint8 { return uint8(eight & 0x0101010101010101 * 0x0102040810204080 >> 56) }
 
 // follow sets the outcomes of the block in hand, if a scout has told them by now. It then does for all later blocks.
 func (r *Runner) follow() (evictions int64, known bool) {
