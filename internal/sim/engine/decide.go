@@ -14,7 +14,7 @@ import (
 // Before each span of rows is replayed, the state of a later span is prefetched. A
 // processor can wait for only a few dozen cache lines at once, and some drop the rest.
 const (
-	span = 32
+	span = prefetch.Stride
 	lead = 2 * span // how many rows later
 )
 
