@@ -200,6 +200,9 @@ func TestCancellingEndsAStalledLoad(t *testing.T) {
 }
 
 func TestRowsAllocateNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector, and not about threads")
+	}
 	for name, row := range map[string]string{
 		"plain":  "/a,100,1.5,get,60,2.25\n",
 		"quoted": "\"/a,b\", 100 ,\"2024-03-01 10:00:00\",GET,,\n/c,1,2024-03-01T10:00:01Z,set,,\n",

@@ -47,6 +47,9 @@ func checkPlainRows(t *testing.T, text string, skipBad bool) {
 }
 
 func TestPlainRowsReadAsOthersDo(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector, and not about threads")
+	}
 	for seed := range uint64(120) {
 		random := rand.New(rand.NewPCG(seed, 7))
 		checkPlainRows(t, strings.Join(drawTable(random), []string{"\n", "\r\n"}[seed%2]), seed%3 > 0)
