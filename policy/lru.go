@@ -30,10 +30,9 @@ func (l *lru) Replay(stages books.Stages, ids []ID, sizes []int64, hits []uint8)
 		size, hit := sizes[i], container.Bit(place >= l.Head)
 		hits[i] = hit
 		*l.MarkFrom(l.Ghosts, place) = container.Struck
-		if size > limit && hit == 0 {
+		if hit|l.charge(hit, size, limit) == 0 { // This is rare, and a branch keeps the append from waiting for it.
 			continue
 		}
-		l.free -= container.If(hit^1, size)
 		l.AppendIf(1, id, size)
 		if l.free < 0 { // The new object fits, so it is never its own victim.
 			l.makeRoom()
